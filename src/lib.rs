@@ -1,0 +1,3 @@
+//! A SIP application server for 3GPP mission-critical services: MCPTT, MCVideo and MCData.
+
+pub mod model;
