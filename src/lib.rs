@@ -1,3 +1,4 @@
 //! A SIP application server for 3GPP mission-critical services: MCPTT, MCVideo and MCData.
 
 pub mod model;
+pub mod xml;
