@@ -1,4 +1,6 @@
 //! A SIP application server for 3GPP mission-critical services: MCPTT, MCVideo and MCData.
 
+pub mod area;
+pub mod criteria;
 pub mod model;
 pub mod xml;
