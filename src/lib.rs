@@ -2,5 +2,6 @@
 
 pub mod area;
 pub mod criteria;
+pub mod body;
 pub mod model;
 pub mod xml;

@@ -8,7 +8,7 @@ mod tree;
 mod writer;
 
 pub use tree::{Document, Element};
-pub use writer::{Writer, escape_into};
+pub use writer::{Writer, escaped};
 
 /// How much a document may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

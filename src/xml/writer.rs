@@ -1,5 +1,6 @@
 //! Compact XML in UTF-8. Names are the program's own constants; every value is escaped.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
 
 use smallvec::SmallVec;
@@ -125,13 +126,15 @@ impl Write for Escaping<'_> {
     }
 }
 
-/// Appends `text` as the writer would, fit for content or an attribute value.
-pub fn escape_into(out: &mut Vec<u8>, text: &str) {
-    escape(text, |piece| out.extend_from_slice(piece.as_bytes()));
+/// `text` as the writer would write it, fit for content or an attribute value.
+pub fn escaped(text: &str) -> Cow<'_, str> {
+    let mut out = Cow::Borrowed("");
+    escape(text, |piece| out += piece);
+    out
 }
 
 /// Line ends become references too, so that a document is one line and no text in it can pass for a MIME boundary.
-fn escape(text: &str, mut emit: impl FnMut(&str)) {
+fn escape<'t>(text: &'t str, mut emit: impl FnMut(&'t str)) {
     let mut done = 0;
     for (at, character) in text.char_indices() {
         let replacement = match character {

@@ -1,0 +1,107 @@
+//! The location-info body (TS 24.379 F.3): reports, requests for one, and the reporting configuration.
+
+mod configuration;
+mod read;
+mod write;
+
+pub use configuration::{Configuration, Reporting};
+
+use super::names::{self, Names};
+use super::value::{boolean_attribute, document, refuse_encrypted, required_attribute, root};
+use super::{Body, Error};
+use crate::model::{Location, Service, UserId};
+use crate::xml::Writer;
+
+const ROOT: &str = "location-info";
+const INTER_RAT_TYPES: [&str; 4] =
+    ["5G-MBS-to-LTE-MBMS", "5G-MBS-to-LTE-unicast", "LTE-MBMS-to-5G-MBS", "LTE-MBMS-to-5G-unicast"];
+/// Accuracy codes have seven bits (TS 23.032 6.2, 6.4).
+const MAX_ACCURACY: u8 = 127;
+
+/// Everything that one body holds. Usually that is one report.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct LocationInfo {
+    /// One for each measurement, in the order written.
+    pub reports: Vec<Report>,
+    pub request: Option<Request>,
+    pub configuration: Option<Configuration>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Report {
+    pub emergency: bool,
+    /// The ID of the request that this answers.
+    pub id: Option<String>,
+    pub triggers: Vec<String>,
+    /// Whose position it is, when a server passes it on.
+    pub reporting_uri: Option<UserId>,
+    /// Our extension. It is cut to 256 bytes when read.
+    pub ue_label: Option<String>,
+    pub location: Location,
+    /// The first element that was left out as unusable. A bad cell or altitude does not spoil the position.
+    pub ignored: Option<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Request {
+    pub id: String,
+    /// A stored report will not do.
+    pub refresh: bool,
+}
+
+impl LocationInfo {
+    /// The namespace tells the service. A coordinate that is not two 24-bit integers is an error.
+    pub fn read(bytes: &[u8]) -> Result<LocationInfo, Error> {
+        let document = document(bytes)?;
+        let is_meant = |names: &&Names| names.location_namespace == document.root().namespace();
+        let namespace = names::ALL.iter().find(is_meant).unwrap_or(&names::ALL[0]).location_namespace;
+        let root = root(&document, namespace, ROOT)?;
+        refuse_encrypted(root)?;
+        let mut info = LocationInfo { reports: Vec::with_capacity(1), ..LocationInfo::default() };
+        for element in root.children().filter(|element| element.is_in(namespace)) {
+            match element.name() {
+                "Report" => read::report(element, namespace, &mut info.reports)?,
+                "Request" => {
+                    let id = required_attribute(element, "RequestId")?.to_owned();
+                    info.request = Some(Request { id, refresh: boolean_attribute(element, "refresh")? == Some(true) });
+                }
+                "Configuration" => info.configuration = Some(Configuration::read(element, namespace)?),
+                _ => {}
+            }
+        }
+        Ok(info)
+    }
+
+    pub fn write(&self, service: Service) -> Body {
+        body(service, |writer, names| {
+            self.configuration.iter().for_each(|configuration| configuration.write_to(writer, names));
+            self.request.iter().for_each(|request| request.write_to(writer));
+            self.reports.iter().for_each(|report| write::report(writer, report, names));
+        })
+    }
+}
+
+impl Report {
+    pub fn write(&self, service: Service) -> Body {
+        body(service, |writer, names| write::report(writer, self, names))
+    }
+}
+
+impl Request {
+    pub fn write(&self, service: Service) -> Body {
+        body(service, |writer, _| self.write_to(writer))
+    }
+
+    fn write_to(&self, writer: &mut Writer) {
+        // Release 17 does not know `refresh`, so it is left out unless it says something.
+        writer.open("Request").attribute("RequestId", &self.id);
+        writer.optional_attribute("refresh", self.refresh.then_some(true)).close();
+    }
+}
+
+fn body(service: Service, content: impl FnOnce(&mut Writer, &Names)) -> Body {
+    let names = Names::of(service);
+    let mut writer = Writer::new(ROOT, names.location_namespace);
+    content(&mut writer, names);
+    Body::xml(names.location_type, writer)
+}
