@@ -19,6 +19,11 @@ pub enum Error {
 
 impl Error {
     pub(super) fn invalid(element: Element<'_>, problem: impl ToString) -> Error {
-        Error::Invalid { element: element.name().to_owned(), problem: problem.to_string() }
+        Error::Invalid { element: name_of(element), problem: problem.to_string() }
     }
+}
+
+/// Cut short, since the sender chooses it and it goes into responses and logs.
+pub(super) fn name_of(element: Element<'_>) -> String {
+    element.name().chars().take(48).collect()
 }

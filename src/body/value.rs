@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::Error;
+use super::error::{Error, name_of};
 use crate::xml::{Document, Element, Limits};
 
 const XML_ENCRYPTION: &str = "http://www.w3.org/2001/04/xmlenc#";
@@ -33,7 +33,7 @@ pub(super) fn refuse_encrypted(element: Element<'_>) -> Result<(), Error> {
     if element.attribute("type").is_some_and(|kind| kind.trim().eq_ignore_ascii_case("Encrypted"))
         || element.children().any(|child| child.is(XML_ENCRYPTION, "EncryptedData"))
     {
-        return Err(Error::Encrypted { element: element.name().to_owned() });
+        return Err(Error::Encrypted { element: name_of(element) });
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Reads a report, in the wrapped form or the bare one of early clients.
 
 use super::{INTER_RAT_TYPES, MAX_ACCURACY, Report};
+use crate::body::error::name_of;
 use crate::body::value::{content, named, optional, refuse_encrypted};
 use crate::body::{EXTENSION_NAMESPACE, Error, names};
 use crate::model::{Cell, Coordinate, LocationDetail};
@@ -149,7 +150,7 @@ impl Reader<'_> {
     }
 
     fn ignore(&mut self, element: Element<'_>) {
-        self.report.ignored.get_or_insert_with(|| element.name().chars().take(40).collect());
+        self.report.ignored.get_or_insert_with(|| name_of(element));
     }
 }
 
