@@ -2,6 +2,10 @@
 
 pub mod area;
 pub mod body;
+pub mod cli;
+pub mod config;
 pub mod criteria;
+pub mod directory;
 pub mod model;
+pub mod source;
 pub mod xml;

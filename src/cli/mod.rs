@@ -1,0 +1,62 @@
+//! The command line: one file for each subcommand.
+
+mod check;
+mod init;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::source::Checked;
+
+/// Why a subcommand failed. It is printed, and the exit status is 1.
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+#[derive(Parser)]
+#[command(name = "mcxd", version, about)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a commented starter configuration and directory
+    Init(init::Args),
+    /// Validate a configuration and its directory, and report every problem with its file and line
+    Check(check::Args),
+}
+
+/// Runs the subcommand that the process's arguments name.
+pub fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Init(args) => init::run(&args),
+        Command::Check(args) => check::run(&args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            eprintln!("mcxd: {failure}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Prints the problems of loaded files on standard error, and fails if any is an error.
+fn reported<T>(checked: Checked<T>) -> Result<T, Failure> {
+    let (Ok((_, problems)) | Err(problems)) = &checked;
+    eprint!("{}", problems.iter().map(|problem| format!("{problem}\n")).collect::<String>());
+    checked.map(|(value, _)| value).map_err(|problems| {
+        let errors = problems.iter().filter(|problem| problem.is_error()).count();
+        format!(
+            "{} and {}",
+            counted(errors, "error", "errors"),
+            counted(problems.len() - errors, "warning", "warnings")
+        )
+        .into()
+    })
+}
+
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
