@@ -8,4 +8,5 @@ pub mod criteria;
 pub mod directory;
 pub mod model;
 pub mod source;
+pub mod store;
 pub mod xml;

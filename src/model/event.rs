@@ -25,6 +25,8 @@ pub enum EventKind {
     Deaffiliated,
     Refused,
     Reloaded,
+    /// Events were dropped while the store was unavailable; the detail says how many.
+    Unrecorded,
 }
 
 /// One event can speak of many users, so that a large alert costs a few events and not one per recipient.
