@@ -95,6 +95,8 @@ fn every_error_is_found_in_one_run() {
 fn a_syntax_error_is_reported_once_and_hides_no_other() {
     let problems = load("[sip]\nt1_ms = 5 00\n[log]\nlevel = \"loud\"").unwrap_err();
     assert_problems(&problems, &[(4, "not valid TOML"), (6, "\"loud\" is not one of")]);
+    assert_problems(&load("store =\u{a0}\"memory\"").unwrap_err(), &[(3, "no-break space")]);
+    assert_problems(&load("store = “memory”").unwrap_err(), &[(3, "curly quotes")]);
 }
 
 #[test]

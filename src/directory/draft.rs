@@ -1,5 +1,6 @@
 //! Entries as one file states them, before their references are resolved.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{GroupDetails, MemberDetails, Profile};
@@ -17,6 +18,8 @@ pub struct Drafts {
     pub areas: Vec<(Arc<str>, Area)>,
     /// Areas whose error has been reported, so that references to them need none.
     pub broken_areas: Vec<Arc<str>>,
+    /// Files that could not be read at all.
+    pub unread: Vec<PathBuf>,
     pub labels: Vec<(Located<Arc<str>>, String)>,
     /// From service configurations.
     pub max_authorizations: Vec<Located<u32>>,

@@ -27,12 +27,13 @@ use draft::Drafts;
 pub use entries::{
     Alias, Grant, Group, GroupDetails, MemberDetails, NamedArea, Profile, Right, Rights, ServiceUser, User,
 };
+use read::Format;
 use users::Users;
 
 use crate::area::Area;
 use crate::criteria::Names;
 use crate::model::{AliasId, GroupId, Map, Service, UserId};
-use crate::source::{Checked, Problem, Source, verdict};
+use crate::source::{Checked, Problem, Source, Suggester, verdict};
 
 /// A snapshot. A reload builds another.
 pub struct Directory {
@@ -46,6 +47,8 @@ pub struct Directory {
     labels: BTreeMap<String, (Arc<str>, String)>,
     /// Groups that users name but no file defines, with those users.
     undefined_groups: BTreeMap<GroupId, Vec<UserId>>,
+    /// Empty unless loading is about to fail.
+    unread: Vec<PathBuf>,
 }
 
 /// Names of profiles, areas and labels match in any letter case.
@@ -63,19 +66,20 @@ impl Directory {
     /// Reads `(file name, text)` pairs. The name's extension gives the format.
     pub fn from_texts(files: &[(&str, &str)], context: &Context) -> Checked<Directory> {
         let sources: Vec<_> = files.iter().map(|(name, text)| Source::from_text(Path::new(name), text)).collect();
-        let (directory, problems) = Directory::from_sources(&sources, context);
+        let (directory, problems) = Directory::from_sources(&sources, Vec::new(), context);
         verdict(Some(directory), problems)
     }
 
     fn load_leniently(paths: &[PathBuf], except: Option<&Path>, context: &Context) -> (Directory, Vec<Problem>) {
         let (sources, mut problems) = files::read_all(paths, except);
-        let (directory, more) = Directory::from_sources(&sources, context);
+        let unread = problems.iter().filter(|problem| problem.is_error()).map(|problem| PathBuf::from(&problem.file));
+        let (directory, more) = Directory::from_sources(&sources, unread.collect(), context);
         problems.extend(more);
         (directory, problems)
     }
 
-    fn from_sources(sources: &[Rc<Source>], context: &Context) -> (Directory, Vec<Problem>) {
-        let mut drafts = Drafts::default();
+    fn from_sources(sources: &[Rc<Source>], unread: Vec<PathBuf>, context: &Context) -> (Directory, Vec<Problem>) {
+        let mut drafts = Drafts { unread, ..Drafts::default() };
         for source in sources {
             read::file(source, context, &mut drafts);
         }
@@ -137,6 +141,12 @@ impl Directory {
 
     pub fn profile(&self, name: &str) -> Option<&Arc<Profile>> {
         self.profiles.get(&name_key(name))
+    }
+
+    /// Hints for missing entries of a kind that these formats can define.
+    fn suggester(&self, formats: &[Format]) -> Suggester {
+        let unread = self.unread.iter().find(|file| Format::of(file).is_some_and(|format| formats.contains(&format)));
+        unread.map_or_else(Suggester::default, |file| Suggester::blaming(file))
     }
 
     fn profile_names(&self) -> impl Iterator<Item = &str> {

@@ -19,10 +19,15 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Remark>), Remark> {
         return Ok((tidy(&text), None));
     }
     let line = tidy(&text).split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;
+    // Western text has no four accented letters in a row, but Cyrillic, Greek and Asian text has little else.
+    let is_western = !bytes.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii()));
     // Text in a code page hardly ever holds a valid UTF-8 sequence, so a file with both kinds was pieced together.
-    if encoding != UTF_8 || mark > 0 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+    if encoding != UTF_8 || mark > 0 || !is_western || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         let name = encoding.name();
-        return Err((line, format!("this line is not {name} like the rest; retype it and save the file as UTF-8")));
+        return Err((
+            line,
+            format!("this line is not {name}, and the file is not Windows-1252 either; save it as UTF-8"),
+        ));
     }
     let remark = "the file is not UTF-8 and was read as Windows-1252; if it is in another code page, save it as UTF-8";
     Ok((tidy(&WINDOWS_1252.decode_without_bom_handling(bytes).0), Some((line, remark.to_owned()))))
@@ -97,7 +102,8 @@ mod tests {
     }
 
     #[test]
-    fn mixed_encodings_and_workbooks_are_refused() {
+    fn mixed_encodings_other_scripts_and_workbooks_are_refused() {
+        assert_eq!(decode(b"name\n\xc8\xe2\xe0\xed\n").unwrap_err().0, 2);
         assert_eq!(decode(b"Zo\xc3\xab\n\nZo\xeb\n").unwrap_err().0, 3);
         assert!(decode(b"PK\x03\x04").unwrap_err().1.contains("workbook"));
     }

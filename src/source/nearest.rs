@@ -1,5 +1,7 @@
 //! The name that was probably meant.
 
+use std::path::Path;
+
 use crate::model::Map;
 
 /// Ends a message with `; did you mean "…"?`, or with nothing when no candidate is close.
@@ -37,6 +39,8 @@ fn distance(a: &str, b: &str) -> usize {
 pub struct Suggester {
     hints: Map<String, String>,
     compared: usize,
+    /// The hint once the bound is reached.
+    fallback: String,
 }
 
 impl Suggester {
@@ -47,12 +51,20 @@ impl Suggester {
         Suggester { compared: Self::MAX_COMPARISONS, ..Suggester::default() }
     }
 
+    /// One that blames a file which could not be read, since the names are probably in there.
+    pub fn blaming(file: &Path) -> Suggester {
+        Suggester {
+            fallback: format!("; it may be in {}, which could not be read", file.display()),
+            ..Suggester::silent()
+        }
+    }
+
     pub fn hint<'a>(&mut self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> &str {
         if self.compared < Self::MAX_COMPARISONS && !self.hints.contains_key(name) {
             let hint = did_you_mean(name, candidates.into_iter().inspect(|_| self.compared += 1));
             self.hints.insert(name.to_owned(), hint);
         }
-        self.hints.get(name).map_or("", String::as_str)
+        self.hints.get(name).unwrap_or(&self.fallback)
     }
 }
 

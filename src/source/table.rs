@@ -15,9 +15,23 @@ pub fn parse_toml(source: &Rc<Source>) -> DeTable<'_> {
     for error in errors {
         let offset = error.span().map_or(0, |span| span.start);
         // The line itself is not quoted, since it may hold a secret.
-        source.at(offset).garbled(format!("not valid TOML: {}", error.message()));
+        source.at(offset).garbled(format!("not valid TOML: {}{}", error.message(), lookalike(source.text(), offset)));
     }
     document.into_inner()
+}
+
+/// Names a character from a word processor on this line, since it looks like the one that TOML needs.
+fn lookalike(text: &str, offset: usize) -> &'static str {
+    let (before, after) = text.split_at_checked(offset).unwrap_or_default();
+    let line = [before.rsplit('\n').next(), after.split('\n').next()];
+    let holds = |characters: &[char]| line.iter().flatten().any(|half| half.contains(characters));
+    if holds(&['\u{a0}', '\u{202f}']) {
+        "; the line holds a no-break space"
+    } else if holds(&['“', '”', '„', '‘', '’']) {
+        "; the line holds curly quotes"
+    } else {
+        ""
+    }
 }
 
 pub struct Table<'a> {

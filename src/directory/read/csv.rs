@@ -13,7 +13,7 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 const MAX_TITLE_LINES: usize = 100;
 
 pub fn read(source: &Rc<Source>, drafts: &mut Drafts) {
-    let Some((start, delimiter)) = find_header(source) else { return };
+    let Some((start, delimiter)) = find_header(source) else { return drafts.unread.push(source.path().into()) };
     let text = &source.text()[start..];
     let mut reader = reader(text, delimiter);
     let mut record = StringRecord::new();

@@ -14,7 +14,7 @@ use crate::source::{Field, FromField, Located, Place, Source, trim};
 use crate::xml::{Document, Element, Limits};
 
 pub fn read(source: &Rc<Source>, context: &Context, drafts: &mut Drafts) {
-    let Some(document) = parse(source) else { return };
+    let Some(document) = parse(source) else { return drafts.unread.push(source.path().into()) };
     let root = Node { source, element: document.root() };
     let mut profile = |service| drafts.profile_documents.extend(profile_document::read(root, service));
     match root.name() {

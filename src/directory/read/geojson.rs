@@ -17,9 +17,13 @@ pub fn read(source: &Rc<Source>, drafts: &mut Drafts) {
     let text = source.text();
     let root: Value = match serde_json::from_str(text) {
         Ok(root) => root,
-        Err(error) => return source.at_line(error.line()).error(format!("not valid JSON: {error}")),
+        Err(error) => {
+            drafts.unread.push(source.path().into());
+            return source.at_line(error.line()).error(format!("not valid JSON: {error}"));
+        }
     };
     if let Some(crs) = member(&root, "crs").map(Value::to_string).filter(|crs| !is_wgs_84(crs)) {
+        drafts.unread.push(source.path().into());
         let place = source.at(text.find("\"crs\"").unwrap_or(0));
         return place.error(format!("the coordinate system {crs} is not supported; {NOT_WGS_84}"));
     }

@@ -23,7 +23,7 @@ pub const UNKNOWN_FORMAT: &str = "not read: the name does not end in .toml, .csv
 /// The upper bound of a limit such as N2.
 const MAX_LIMIT: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Toml,
     Csv,

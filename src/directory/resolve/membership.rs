@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{References, groups, sorted, unique};
 use crate::directory::draft::{Claim, GroupDraft, Origin};
+use crate::directory::read::Format;
 use crate::directory::{Context, Group};
 use crate::model::{GroupId, Map, Set, UserId};
 use crate::source::{Place, Suggester};
@@ -25,7 +26,7 @@ pub fn resolve(
         index: drafts.iter().enumerate().map(|(n, draft)| (draft.id.value.clone(), n)).collect(),
         groups: drafts.iter().map(|draft| groups::resolve(draft, &mut references)).collect(),
         drafts: &drafts,
-        hints: Suggester::default(),
+        hints: references.directory.suggester(&[Format::Toml, Format::Xml]),
         undefined: Undefined::new(),
     };
     member_of.iter().for_each(|claim| all.add_member(claim));

@@ -31,6 +31,7 @@ pub fn directory(drafts: Drafts, context: &Context) -> Directory {
         groups: Default::default(),
         aliases: Default::default(),
         undefined_groups: Default::default(),
+        unread: drafts.unread,
     };
     let (users, claims) = users::resolve(drafts.users, drafts.profile_documents, max_authorizations, &directory);
     directory.users = users;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::directory::draft::Origin;
+use crate::directory::read::Format;
 use crate::directory::{Directory, NamedArea, name_key};
 use crate::model::{AliasId, UserId};
 use crate::source::{Located, Suggester};
@@ -17,8 +18,13 @@ pub struct References<'a> {
 
 impl<'a> References<'a> {
     pub fn new(directory: &'a Directory, broken_areas: Vec<Arc<str>>) -> References<'a> {
-        let hints = Suggester::default;
-        References { directory, broken_areas, user_hints: hints(), alias_hints: hints(), area_hints: hints() }
+        References {
+            directory,
+            broken_areas,
+            user_hints: directory.suggester(&[Format::Toml, Format::Csv]),
+            alias_hints: directory.suggester(&[Format::Toml, Format::Xml]),
+            area_hints: directory.suggester(&[Format::GeoJson]),
+        }
     }
 
     /// Spends no time on hints.

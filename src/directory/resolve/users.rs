@@ -7,6 +7,7 @@ use super::profiles::{self, Documents};
 use super::{sorted, unique};
 use crate::config::AuthMode;
 use crate::directory::draft::{Claim, Origin, ProfileDocument, UserDraft, UserGroups};
+use crate::directory::read::Format;
 use crate::directory::users::Users;
 use crate::directory::{Directory, Profile, ServiceUser, User};
 use crate::model::{AliasId, GroupId, Impu, Service, Set, UserId};
@@ -42,7 +43,7 @@ pub fn resolve(
         directory,
         no_profile: Arc::new(Profile { max_authorizations, ..Profile::default() }),
         shared: Shared::default(),
-        profile_hints: Suggester::default(),
+        profile_hints: directory.suggester(&[Format::Toml]),
         claims: Claims::default(),
     };
     let mut users = Users::with_capacity(drafts.len());

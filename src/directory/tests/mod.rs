@@ -2,6 +2,7 @@ mod configured;
 mod csv;
 mod documents;
 mod geojson;
+mod manual;
 mod toml;
 
 use super::*;
@@ -49,6 +50,20 @@ fn rights(directory: &Directory, user: &str, service: Service) -> Vec<&'static s
 fn a_snapshot_can_be_shared_between_threads() {
     let directory = Arc::new(clean(&[("u.csv", "id\nsip:a@mc")]));
     assert_eq!(std::thread::spawn(move || directory.users().len()).join().unwrap(), 1);
+}
+
+#[test]
+fn a_missing_name_points_to_the_file_that_could_not_be_read() {
+    let group = ("g.toml", "[[groups]]\nid = 'sip:g@mc'\nmembers = ['sip:a@mc']\npermitted_area = 'zone'");
+    assert_problems(
+        &errors(&[("a.geojson", "{"), group, ("u.csv", "sip:a@mc")]),
+        &[
+            ("a.geojson:1", "not valid JSON"),
+            ("g.toml:3", "may be in u.csv"),
+            ("g.toml:4", "may be in a.geojson"),
+            ("u.csv:1", "no header"),
+        ],
+    );
 }
 
 #[test]
