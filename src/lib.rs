@@ -9,6 +9,7 @@ pub mod criteria;
 pub mod directory;
 pub mod fetch;
 pub mod model;
+pub mod sip;
 pub mod source;
 pub mod store;
 pub mod xml;
