@@ -37,6 +37,12 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || is_invisible(c))
 }
 
+/// Whether the text is printable ASCII without list separators, as nearly every value is. With no early exit, the
+/// compiler tests many bytes at once.
+fn is_plain(text: &str) -> bool {
+    text.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~') & !matches!(byte, b',' | b';' | b'|'))
+}
+
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
 }
@@ -86,7 +92,8 @@ impl<'a> Field<'a> {
 
     pub fn text(&self) -> Option<&'a str> {
         let text = trim(self.untrimmed()?);
-        if text.chars().any(|c| c.is_control() && !c.is_whitespace() || matches!(c, '\u{fffe}' | '\u{ffff}')) {
+        let is_control = |c: char| c.is_control() && !c.is_whitespace() || matches!(c, '\u{fffe}' | '\u{ffff}');
+        if !is_plain(text) && text.contains(is_control) {
             return self.refuse("holds a control character");
         }
         Some(text)
@@ -144,6 +151,13 @@ impl<'a> Field<'a> {
 
     fn identity<T: FromStr<Err = IdError>>(&self) -> Option<T> {
         let text = self.text()?;
+        if !is_plain(text) {
+            self.check_single_identity(text)?;
+        }
+        text.parse().map_or_else(|error| self.refuse(error), Some)
+    }
+
+    fn check_single_identity(&self, text: &str) -> Option<()> {
         // An identity loses its URI parameters, so anything else after a semicolon would vanish with them.
         let tail = text.split_once('@').map_or(text, |(_, host)| host);
         if tail.split(';').skip(1).any(|parameter| !parameter.contains('=')) || tail.contains([',', '|']) {
@@ -152,7 +166,7 @@ impl<'a> Field<'a> {
         if text.contains(is_invisible) {
             return self.refuse(format!("{text:?} holds an invisible character; retype it"));
         }
-        self.parse()
+        Some(())
     }
 }
 
