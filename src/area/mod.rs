@@ -43,6 +43,8 @@ pub enum AreaError {
     TooManyPoints(usize),
     #[error("a ring encloses nothing: its points lie on one line, or it retraces itself")]
     NothingEnclosed,
+    #[error("a ring cuts the globe exactly in half, so neither side is the inside")]
+    Hemisphere,
     #[error("hole {0} lies outside the polygon")]
     HoleOutside(usize),
     #[error("hole {0}: {1}")]

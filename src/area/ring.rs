@@ -41,6 +41,10 @@ impl Ring {
         let vertices = without_repeats(reach_poles_by_meridians(&vertices));
         let has_full_edge = pairs(&vertices).any(|(from, to)| (to.x - from.x).abs() == 360.0);
         let ring = Some(Ring::build(vertices.clone(), false)).filter(Ring::encloses_something);
+        let is_half = |ring: &Ring| (ring.square_metres / EQUATORIAL_RADIUS.powi(2) - SPHERE / 2.0).abs() < 1e-9;
+        if ring.as_ref().is_some_and(is_half) {
+            return Err(AreaError::Hemisphere);
+        }
         ring.or_else(|| has_full_edge.then(|| Ring::build(vertices, true)).filter(Ring::encloses_something))
             .ok_or(AreaError::NothingEnclosed)
     }

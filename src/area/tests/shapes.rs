@@ -66,6 +66,7 @@ fn degenerate_rings_name_the_cause() {
         (line.clone(), vec![], AreaError::NothingEnclosed),
         (ring(&[(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (1.0, 0.0)]), vec![], AreaError::NothingEnclosed),
         (ring(&[(90.0, 0.0), (90.0, 120.0), (90.0, -120.0)]), vec![], AreaError::NothingEnclosed),
+        (ring(&[(0.0, 0.0), (0.0, 120.0), (0.0, -120.0)]), vec![], AreaError::Hemisphere),
         (vec![at(0.0, 0.0); 100_002], vec![], AreaError::TooManyPoints(100_001)),
         (good.clone(), vec![square(5.0, 5.0, 6.0, 6.0)], AreaError::HoleOutside(1)),
         (good, vec![line], AreaError::BadHole(1, Box::new(AreaError::NothingEnclosed))),
