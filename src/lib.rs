@@ -1,15 +1,34 @@
 //! A SIP application server for 3GPP mission-critical services: MCPTT, MCVideo and MCData.
 
-pub mod area;
-pub mod auth;
 pub mod body;
-pub mod cli;
-pub mod config;
-pub mod criteria;
-pub mod directory;
-pub mod fetch;
 pub mod model;
-pub mod sip;
-pub mod source;
-pub mod store;
-pub mod xml;
+
+mod area;
+mod auth;
+mod cli;
+mod config;
+mod criteria;
+mod delivery;
+mod directory;
+mod dispatch;
+mod fetch;
+mod mcx;
+mod node;
+mod server;
+mod sip;
+mod source;
+mod store;
+mod xml;
+
+/// For this package's own binary, tests, benchmarks and fuzz targets. It changes without notice.
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! expose {
+        ($($module:ident),*) => {$(pub mod $module { pub use crate::$module::*; })*};
+    }
+
+    expose!(
+        area, auth, cli, config, criteria, delivery, directory, dispatch, fetch, mcx, node, server, sip, source, store,
+        xml
+    );
+}

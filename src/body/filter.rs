@@ -7,7 +7,7 @@ use crate::xml::Writer;
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:simple-filter";
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Filter {
     /// The one client or user whose tuple is wanted.
     pub tuple_id: Option<String>,
@@ -15,7 +15,8 @@ pub struct Filter {
     pub items: Vec<DynamicData>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum DynamicData {
     GroupStatus,
     BroadcastAlias,

@@ -2,6 +2,8 @@
 
 mod check;
 mod init;
+mod logging;
+mod serve;
 
 use std::process::ExitCode;
 
@@ -25,6 +27,8 @@ enum Command {
     Init(init::Args),
     /// Validate a configuration and its directory, and report every problem with its file and line
     Check(check::Args),
+    /// Run the server. SIGHUP reloads the directory and certificates; SIGTERM drains and exits
+    Serve(serve::Args),
 }
 
 /// Runs the subcommand that the process's arguments name.
@@ -32,6 +36,7 @@ pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Init(args) => init::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Serve(args) => serve::run(&args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

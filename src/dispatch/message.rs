@@ -1,0 +1,126 @@
+//! Tells the MESSAGE procedures apart, and handles those about location and negotiated affiliation.
+
+use super::exchange::{Answer, Exchange, Kind};
+use super::rejection::Rejection;
+use super::trust::Source;
+use super::waiting::Wait;
+use crate::body::{self, CommandList, Info, LocationInfo, Purpose, compose};
+use crate::delivery::Function;
+use crate::directory::Right;
+use crate::mcx::{GroupChange, LocationReport, Refusal};
+use crate::sip::{Method, Response};
+
+const MAX_TARGETS: usize = 1_000;
+
+impl Exchange<'_, '_> {
+    /// The first match decides: a modification also holds `adhoc-alert-ind`, and a receipt `alert-ind`.
+    pub(super) fn message(&mut self) -> Result<Answer, Rejection> {
+        self.check_psi()?;
+        if let Source::Peer(peer) = self.source
+            && let Some(answer) = self.message_from_peer(peer)?
+        {
+            return Ok(answer);
+        }
+        let info = &self.info;
+        match (&info.request, &info.response) {
+            (Some(Purpose::ModifyCriteria), _) => return self.modify_adhoc_alert(),
+            (None, None) if !is_receipt(info) => {}
+            _ => return Err(Rejection::UnknownProcedure),
+        }
+        match (info.adhoc_alert_ind, info.adhoc_emergency_ind, info.alert_ind, info.emergency_ind) {
+            (Some(true), ..) => self.raise_adhoc_alert(),
+            (Some(false), ..) | (None, Some(false), None, _) => self.cancel_alert(true),
+            (None, _, Some(true), _) => self.raise_group_alert(),
+            (None, _, Some(false), _) | (None, None, None, Some(false)) => self.cancel_alert(false),
+            (None, None, None, None) => self.other_message(),
+            _ => Err(Rejection::InvalidCombination),
+        }
+    }
+
+    fn other_message(&mut self) -> Result<Answer, Rejection> {
+        if let Some(command) = self.parts.command_list()? {
+            return self.propose(command);
+        }
+        match self.parts.location()? {
+            Some(LocationInfo { request: Some(request), .. }) => self.request_locations(&request),
+            Some(LocationInfo { configuration: Some(_), .. }) => Err(Rejection::LocationConfiguration),
+            Some(location) => self.report_location(location),
+            None if self.parts.find(body::Kind::Info).is_some() => Err(Rejection::UnknownProcedure),
+            None if self.parts.is_empty() => Err(Rejection::Malformed("the MESSAGE has no body")),
+            None => Err(Rejection::UnknownMedia),
+        }
+    }
+
+    fn report_location(&mut self, location: LocationInfo) -> Result<Answer, Rejection> {
+        self.begin("location-report", Kind::Volatile)?;
+        if matches!(self.source, Source::Peer(_)) {
+            return Err(Refusal::NotAdmitted.into());
+        }
+        self.info.ue_label =
+            location.reports.iter().find_map(|report| report.ue_label.clone()).or(self.info.ue_label.take());
+        let caller = self.caller(None)?;
+        let measurements = location.reports.into_iter().map(|report| report.location).collect();
+        self.cx.mcx.report_location(&caller, LocationReport { measurements, ue_label: self.ue_label() }, self.cx.now);
+        Ok(Answer::Now(Response::new(200)))
+    }
+
+    fn request_locations(&mut self, request: &body::Request) -> Result<Answer, Rejection> {
+        self.begin("location-request", Kind::Essential)?;
+        let caller = self.caller(None)?;
+        let mut targets: Vec<_> =
+            self.listed_users()?.iter().map(|id| self.state().user_key(id, caller.service)).collect();
+        targets.extend(
+            self.info
+                .location_of_functional_alias
+                .iter()
+                .flat_map(|alias| self.cx.mcx.holders_of(caller.service, alias)),
+        );
+        targets.sort_unstable();
+        targets.dedup();
+        self.cx.mcx.request_locations(&caller, &targets, &request.id, request.refresh, self.cx.now)?;
+        Ok(Answer::Now(self.ok()))
+    }
+
+    /// The negotiated change. The answer is the target's, and means delivered, not accepted (TS 24.379 9.2.2.2.8).
+    fn propose(&mut self, command: CommandList) -> Result<Answer, Rejection> {
+        self.begin("negotiated-change", Kind::Change)?;
+        let caller = self.caller(None)?;
+        self.cx.mcx.require(&caller, Right::ProposeAffiliations)?;
+        let mut targets: Vec<_> =
+            self.listed_users()?.iter().map(|id| self.state().user_key(id, caller.service)).collect();
+        targets.extend(self.request_user(caller.service)?.filter(|named| !targets.contains(named)));
+        if targets.is_empty() || targets.len() > MAX_TARGETS {
+            return Err(Rejection::Malformed("the command must name from 1 to 1000 users"));
+        }
+        if let [target] = &targets[..]
+            && let Some(peer) = self.state().peer_of(target).cloned()
+        {
+            let info = self.sent_by(&caller, Info { request_uri: Some(target.to_string()), ..Info::default() });
+            let body = compose(info.write(caller.service), [&command.write(caller.service)]);
+            let errand = self.forward(Method::Message, &caller, (&peer, Function::Participating), &[], body)?;
+            return Ok(Answer::Later(Wait::Forwarded(errand, None)));
+        }
+        if let Some(fetch) = self.unfetched(&command.affiliate) {
+            return Ok(fetch);
+        }
+        self.check_may_wait()?;
+        let groups = command
+            .affiliate
+            .into_iter()
+            .map(|group| (group, true))
+            .chain(command.deaffiliate.into_iter().map(|group| (group, false)));
+        let changes: Vec<_> =
+            groups.map(|(group, affiliate)| GroupChange { group, affiliate, outcome: None }).collect();
+        targets.iter().try_for_each(|target| self.cx.mcx.check_proposal(&caller, target, &changes, self.cx.now))?;
+        let mut asked = Vec::new();
+        for target in &targets {
+            asked.extend(self.cx.mcx.propose_affiliations(&caller, target, changes.clone(), self.cx.now)?);
+        }
+        Ok(if asked.is_empty() { Answer::Now(self.ok()) } else { Answer::Later(Wait::Proposed(asked)) })
+    }
+}
+
+pub fn is_receipt(info: &Info) -> bool {
+    [info.alert_ind_rcvd, info.emergency_ind_rcvd, info.adhoc_alert_ind_rcvd, info.adhoc_emergency_ind_rcvd]
+        .contains(&Some(true))
+}

@@ -1,0 +1,145 @@
+//! Tests everyone whom an alert could concern, nearest first and a share at a time, so that the first recipients are on
+//! the wire while the last are still being found.
+
+use std::sync::Arc;
+
+use super::Moves;
+use super::watch::{Rule, Watch};
+use crate::area::Point;
+use crate::criteria::Criteria;
+use crate::mcx::{Alert, AlertKind, Effect, Mcx};
+use crate::model::{AlertId, Time, UserId};
+
+/// Users tested in one turn.
+const SHARE: usize = 256;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::mcx) enum Occasion {
+    /// The alert was raised, or its criteria were changed.
+    Criteria,
+    /// The initiator moved.
+    Followed,
+    /// The directory changed, or the server restarted.
+    Review,
+}
+
+pub(super) struct Sweep {
+    pub alert: AlertId,
+    /// Farthest first, as they are taken from the end.
+    candidates: Vec<UserId>,
+    /// The alert moved meanwhile. Starting over at each move could keep the farthest waiting for ever.
+    again: bool,
+    /// A partner waits for the whole list.
+    report: bool,
+}
+
+impl Mcx {
+    /// Watches the alert, and only then sweeps: see the rule in the module's parent.
+    pub(in crate::mcx) fn watch(&mut self, alert: Arc<Alert>, rule: Rule, occasion: Occasion, now: Time) {
+        let (id, report) = (alert.id, alert.kind == AlertKind::Query);
+        self.watches.set(alert, rule, self.config.adhoc.leave_margin_m.into());
+        if occasion == Occasion::Criteria {
+            self.watches.forget_unverified(id);
+            self.watches.sweeps.retain(|sweep| sweep.alert != id);
+        }
+        if let Some(running) = self.watches.sweeps.iter_mut().find(|sweep| sweep.alert == id) {
+            running.again = true;
+            return;
+        }
+        let sweep = Sweep { alert: id, candidates: Vec::new(), again: true, report };
+        match occasion {
+            Occasion::Review => self.watches.sweeps.push_back(sweep),
+            Occasion::Criteria | Occasion::Followed => self.advance(sweep, now),
+        }
+    }
+
+    /// Returns whether there was anything to do.
+    pub(in crate::mcx) fn advance_sweeps(&mut self, now: Time) -> bool {
+        self.watches.sweeps.pop_front().map(|sweep| self.advance(sweep, now)).is_some()
+    }
+
+    fn advance(&mut self, mut sweep: Sweep, now: Time) {
+        let Some(watch) = self.watches.get(sweep.alert) else { return };
+        if sweep.candidates.is_empty() && std::mem::take(&mut sweep.again) {
+            sweep.candidates = self.candidates(&watch);
+        }
+        let mut moves = Moves::default();
+        let rest = sweep.candidates.len().saturating_sub(SHARE);
+        for id in sweep.candidates.drain(rest..).rev() {
+            let user = self.state.user(&id);
+            self.reconsider(&watch, &id, user.as_deref(), now, &mut moves);
+        }
+        self.announce_moves(sweep.alert, moves);
+        if !sweep.candidates.is_empty() || sweep.again {
+            self.watches.sweeps.push_back(sweep);
+        } else if sweep.report {
+            self.effects.push(Effect::Userlist(sweep.alert));
+        }
+    }
+
+    /// Those who may have to leave, then those who may have to enter, farthest first.
+    fn candidates(&self, watch: &Watch) -> Vec<UserId> {
+        let origin = self.origin(watch);
+        let distance = |point: &Point| origin.as_ref().map_or(0.0, |origin| origin.chord_squared(point));
+        let mut ranked: Vec<(f64, UserId)> = Vec::new();
+        let named = match &watch.rule {
+            Rule::Affiliated => self.state.affiliated(watch.alert.service, &watch.alert.group),
+            Rule::Criteria { criteria, .. } => {
+                let cover = criteria.cover(watch.anchor, 0.0);
+                if !cover.everyone {
+                    self.by_position.visit(&cover.bounds, |user, point| ranked.push((distance(point), user.clone())));
+                }
+                self.named_by(cover, watch)
+            }
+            Rule::Fixed => Vec::new(),
+        };
+        ranked.extend(named.into_iter().map(|id| {
+            let point = origin.and_then(|_| self.state.user(&id)?.last_seen()?.0.point());
+            (point.as_ref().map_or(f64::MAX, distance), id)
+        }));
+        // Distances are not negative, so their bits sort as they do.
+        ranked.sort_unstable_by_key(|(distance, _)| std::cmp::Reverse(distance.to_bits()));
+        let mut candidates = self.insiders(watch.alert.id);
+        candidates.extend(ranked.into_iter().map(|(_, id)| id));
+        candidates
+    }
+
+    fn named_by(&self, cover: crate::criteria::Cover, watch: &Watch) -> Vec<UserId> {
+        let service = watch.alert.service;
+        if cover.everyone {
+            return self.state.users.iter().map(|user| user.key().clone()).collect();
+        }
+        let mut users: Vec<_> = cover.users.iter().map(|id| self.state.user_key(id, service)).collect();
+        // An IWF's users are members without being listed, so a group's affiliated users count as well.
+        for group in cover.affiliated.iter().chain(&cover.members) {
+            users.extend(self.state.affiliated(service, group));
+        }
+        for group in cover.members.iter().filter_map(|group| self.state.group(group)) {
+            users.extend(group.members.iter().cloned());
+        }
+        users
+    }
+
+    /// Where the danger is: the place the alert gives, else the middle of its area, else the initiator.
+    fn origin(&self, watch: &Watch) -> Option<Point> {
+        let stated = watch.alert.content.location.as_ref().and_then(|location| location.coordinate);
+        let centre = |criteria: &Criteria| criteria.shapes(watch.anchor).first().map(|shape| shape.centre());
+        match stated {
+            Some(_) => watch.anchor,
+            None => watch.rule.criteria().next().and_then(centre).or(watch.anchor),
+        }
+    }
+
+    /// After a restart, keeps in those whom only a checkpointed position would put out.
+    pub(in crate::mcx) fn spare_participants(&mut self, alert: AlertId, now: Time) {
+        let Some(watch) = self.watches.get(alert).filter(|watch| watch.rule.criteria().next().is_some()) else {
+            return;
+        };
+        for id in self.insiders(alert) {
+            let user = self.state.user(&id);
+            if self.is_decided_here(&watch, &id) && !self.belongs(&watch, user.as_deref(), true, now) {
+                self.watches.mark_unverified(id, alert);
+            }
+        }
+    }
+}

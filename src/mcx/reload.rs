@@ -1,0 +1,168 @@
+//! Brings the state into line with a new directory or group document, a share of the users at a time.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::evaluation::Occasion;
+use super::{Effect, GroupDocument, Mcx, UserState};
+use crate::config::AuthMode;
+use crate::directory::Directory;
+use crate::model::{Event, EventKind, GroupId, Map, Time, UserId};
+
+const SHARE: usize = 256;
+/// How long a failed fetch is believed, so that requests for that group are answered without waiting again.
+const MISS_LIFETIME: Duration = Duration::from_secs(5);
+const MAX_MISSES: usize = 10_000;
+
+#[derive(Default)]
+pub(super) struct Review {
+    users: Vec<UserId>,
+    running: bool,
+    /// Another review is due when this one ends.
+    again: bool,
+    misses: Map<GroupId, Miss>,
+}
+
+struct Miss {
+    at: Time,
+    /// The group management server did not answer, as opposed to not having the group.
+    unavailable: bool,
+}
+
+impl Review {
+    pub fn is_running(&self) -> bool {
+        self.running
+    }
+
+    pub fn is_unavailable(&self, group: &GroupId) -> bool {
+        self.misses.get(group).is_some_and(|miss| miss.unavailable)
+    }
+
+    pub fn start(&mut self) {
+        (self.running, self.again) = (true, true);
+    }
+}
+
+impl Mcx {
+    /// Takes effect at once. Returns the old directory, which is best dropped on another thread.
+    pub fn reload(&mut self, directory: Arc<Directory>, by: Option<UserId>, now: Time) -> Arc<Directory> {
+        self.state.directory.store(directory.clone());
+        let old = std::mem::replace(&mut self.directory, directory);
+        let documents: Vec<_> = self.state.fetched.iter().map(|fetched| fetched.0.clone()).collect();
+        for document in documents {
+            // It was read before, and which users exist does not make a document unreadable.
+            let _ = self.install_document(document);
+        }
+        self.review.start();
+        self.events.push(Event { actor: by, ..Event::new(EventKind::Reloaded, now) });
+        old
+    }
+
+    /// Whether the group could be at the group management server, and has not been asked for lately (TS 23.280 10.8.3.1).
+    pub fn must_fetch(&self, group: &GroupId, now: Time) -> bool {
+        self.config.gms.is_some()
+            && self.state.is_homed_here(group)
+            && self.state.group(group).is_none()
+            && self.review.misses.get(group).is_none_or(|miss| now.since(miss.at) > MISS_LIFETIME)
+    }
+
+    pub(super) fn want_group(&mut self, group: &GroupId, now: Time) {
+        if self.must_fetch(group, now) {
+            self.effects.push(Effect::Fetch(group.clone()));
+        }
+    }
+
+    /// Takes a document from the group management server. A bad one leaves the last good copy in place.
+    pub fn group_fetched(&mut self, document: GroupDocument) -> Result<(), String> {
+        let group = document.group.clone();
+        self.install_document(Arc::new(document))?;
+        self.review.misses.remove(&group);
+        self.unsaved.document(group);
+        self.review.start();
+        Ok(())
+    }
+
+    pub(super) fn install_document(&mut self, document: Arc<GroupDocument>) -> Result<(), String> {
+        let group = self.directory.group_from_document(&document.bytes)?;
+        if group.id != document.group {
+            return Err(format!("the document is that of {}", group.id));
+        }
+        self.state.fetched.insert(group.id.clone(), (document, Arc::new(group)));
+        Ok(())
+    }
+
+    /// The group management server has no such group, or did not answer. Only the first drops a cached copy.
+    pub fn group_missed(&mut self, group: &GroupId, unavailable: bool, now: Time) {
+        if !unavailable && self.state.fetched.remove(group).is_some() {
+            self.unsaved.document(group.clone());
+            self.review.start();
+        }
+        if self.review.misses.len() >= MAX_MISSES {
+            self.review.misses.clear();
+        }
+        self.review.misses.insert(group.clone(), Miss { at: now, unavailable });
+    }
+
+    pub(super) fn advance_review(&mut self, now: Time) {
+        if !self.review.running {
+            return;
+        }
+        if self.review.users.is_empty() && std::mem::take(&mut self.review.again) {
+            self.review.users = self.state.users.iter().map(|user| user.key().clone()).collect();
+        }
+        for id in self.review.users.split_off(self.review.users.len().saturating_sub(SHARE)) {
+            self.review_user(&id, now);
+        }
+        if self.review.users.is_empty() {
+            self.review.users = Vec::new();
+            self.review.running = self.review.again;
+            self.review_alerts(now);
+            self.effects.push(Effect::Reloaded);
+        }
+    }
+
+    fn review_user(&mut self, id: &UserId, now: Time) {
+        let Some(old) = self.state.user(id) else { return };
+        let mut user = UserState { entry: self.directory.user(id.as_str()).cloned(), ..(*old).clone() };
+        if let Some(entry) = &user.entry {
+            // Sharing the new directory's text lets the old one's be freed.
+            user.id = entry.id.clone();
+        }
+        if self.state.peer_of(id).is_none() {
+            self.review_bindings(&mut user);
+        }
+        self.review_affiliations(&mut user, now);
+        self.review_aliases(&mut user);
+        if old.clients == user.clients && old.devices.len() == user.devices.len() {
+            self.store_user(&old, user);
+        } else {
+            self.commit(user, now);
+        }
+    }
+
+    fn review_bindings(&self, user: &mut UserState) {
+        let Some(entry) = user.entry.clone() else {
+            user.devices.clear();
+            return user.clients.clear();
+        };
+        user.clients.retain(|client| entry.services.contains(client.service));
+        if self.config.auth.mode == AuthMode::Directory {
+            let unlisted =
+                user.devices.iter().filter(|device| device.registration.identities().all(|id| *id != entry.impu));
+            for device in unlisted.map(|device| device.id).collect::<Vec<_>>() {
+                user.remove_device(device);
+            }
+        }
+    }
+
+    fn review_alerts(&mut self, now: Time) {
+        for id in self.watches.ids().collect::<Vec<_>>() {
+            let Some(watch) = self.watches.get(id) else { continue };
+            let rule = self.rule_of(&watch.alert).unwrap_or_else(|refusal| {
+                tracing::warn!(alert = %id, %refusal, "the alert goes on with its criteria as they were understood before");
+                watch.rule.clone()
+            });
+            self.resume_alert((*watch.alert).clone(), rule, Occasion::Review, now);
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! What the server knows of one user: devices, and the clients that run on them.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::area::Point;
+use crate::directory::User;
+use crate::model::{AliasId, ClientId, GroupId, Impu, Location, Service, Target, Time, UserId};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct DeviceId(pub u32);
+
+impl DeviceId {
+    /// Stands for all devices of a user whom another system serves.
+    pub const PEER: DeviceId = DeviceId(0);
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Reach {
+    /// The device registered here.
+    Direct(Arc<Target>),
+    /// A core routes to the public identity, and forks to all its devices.
+    Core(Arc<Target>),
+}
+
+impl Reach {
+    pub fn target(&self) -> &Arc<Target> {
+        match self {
+            Reach::Direct(target) | Reach::Core(target) => target,
+        }
+    }
+}
+
+/// A REGISTER's place among those of its device: a hash of the Call-ID, and the CSeq.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Sequence(pub u64, pub u32);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Registration {
+    pub impu: Impu,
+    /// Other identities that the core may assert for it.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    pub associated: Box<[Impu]>,
+    /// Tells apart the devices of one identity: an instance ID, a registration token or a Contact.
+    pub instance: Option<Arc<str>>,
+    pub reach: Reach,
+    /// `None` for a device known only from its authorisation PUBLISH.
+    pub sequence: Option<Sequence>,
+    pub expires_at: Time,
+}
+
+impl Registration {
+    pub fn identities(&self) -> impl Iterator<Item = &Impu> {
+        std::iter::once(&self.impu).chain(&self.associated)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Position {
+    /// The last measurement, with the coordinate or cells of earlier ones where it had none.
+    pub location: Location,
+    pub received_at: Time,
+    /// When the coordinate and the cells were measured, never later than their arrival.
+    pub coordinate_at: Time,
+    pub cells_at: Time,
+}
+
+impl Position {
+    pub fn taken_at(&self) -> Time {
+        self.coordinate_at.max(self.cells_at)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Device {
+    pub id: DeviceId,
+    pub registration: Registration,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ue_label: Option<Arc<str>>,
+}
+
+impl Device {
+    pub fn point(&self) -> Option<Point> {
+        self.position.as_ref()?.location.coordinate.map(Point::from)
+    }
+}
+
+/// The entity tag of a publication (RFC 3903).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ETag(pub u64);
+
+/// What a client can publish.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Package {
+    Settings,
+    Affiliation,
+    Alias,
+}
+
+/// The first and last occur only while a group's controlling function in another system has not confirmed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum AffiliationStatus {
+    Affiliating,
+    Affiliated,
+    Deaffiliating,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Affiliation {
+    pub group: GroupId,
+    pub status: AffiliationStatus,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Activation {
+    pub alias: AliasId,
+    /// `None` while the alias is another's and could be taken over.
+    pub since: Option<Time>,
+}
+
+/// A binding (TS 24.379 7.3.2), with what the client has published.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Client {
+    pub service: Service,
+    pub device: DeviceId,
+    /// `None` until a request names it: in directory mode a bare REGISTER binds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub id: Option<ClientId>,
+    /// The access token's expiry, where the binding is to end with it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expires_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tags: Vec<(Package, ETag)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub affiliations: Vec<Affiliation>,
+    /// Groups that the client is kept out of until it enters their area, or their document arrives.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub deferred: Vec<GroupId>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<Activation>,
+}
+
+impl Client {
+    pub fn new(service: Service, device: DeviceId, id: Option<ClientId>) -> Client {
+        let (tags, affiliations, deferred, aliases) = Default::default();
+        Client { service, device, id, expires_at: None, tags, affiliations, deferred, aliases }
+    }
+
+    /// `affiliating` already counts (TS 24.379 9.2.2.2.11).
+    pub fn groups(&self) -> impl Iterator<Item = &GroupId> {
+        self.affiliations.iter().filter(|a| a.status != AffiliationStatus::Deaffiliating).map(|a| &a.group)
+    }
+
+    pub fn is_affiliated(&self, group: &GroupId) -> bool {
+        self.groups().any(|affiliated| affiliated == group)
+    }
+
+    pub fn active_aliases(&self) -> impl Iterator<Item = &AliasId> {
+        self.aliases.iter().filter(|activation| activation.since.is_some()).map(|activation| &activation.alias)
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct UserState {
+    pub id: UserId,
+    #[serde(skip)]
+    pub entry: Option<Arc<User>>,
+    /// Oldest first. Empty for a user of another system.
+    pub devices: SmallVec<[Device; 1]>,
+    pub clients: Vec<Client>,
+    /// Groups of other systems whose controlling function has not yet accepted the present list of clients.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unpublished: Vec<(Service, GroupId)>,
+}
+
+impl UserState {
+    pub fn new(id: UserId, entry: Option<Arc<User>>) -> UserState {
+        UserState { id, entry, devices: SmallVec::new(), clients: Vec::new(), unpublished: Vec::new() }
+    }
+
+    pub fn service_id(&self, service: Service) -> &UserId {
+        self.entry.as_ref().map_or(&self.id, |entry| &entry.service(service).id)
+    }
+
+    pub fn device(&self, id: DeviceId) -> Option<&Device> {
+        self.devices.iter().find(|device| device.id == id)
+    }
+
+    /// The device's own label, or else the directory's.
+    pub fn ue_label(&self, id: DeviceId) -> Option<Arc<str>> {
+        self.device(id)?.ue_label.clone().or_else(|| self.entry.as_ref()?.ue_label.clone())
+    }
+
+    pub fn clients_of(&self, service: Service) -> impl Iterator<Item = &Client> {
+        self.clients.iter().filter(move |client| client.service == service)
+    }
+
+    /// A client that has not named itself goes by the user's ID, as some clients do anyway.
+    pub fn client_id(&self, client: &Client) -> ClientId {
+        client.id.clone().unwrap_or_else(|| self.service_id(client.service).into())
+    }
+
+    pub fn is_bound(&self, service: Service) -> bool {
+        self.clients_of(service).next().is_some()
+    }
+
+    pub fn is_bound_on(&self, service: Service, device: DeviceId) -> bool {
+        self.clients_of(service).any(|client| client.device == device)
+    }
+
+    pub fn is_affiliated(&self, service: Service, group: &GroupId) -> bool {
+        self.clients_of(service).any(|client| client.is_affiliated(group))
+    }
+
+    pub fn affiliated_clients(&self, service: Service, group: &GroupId) -> Vec<ClientId> {
+        let clients = self.clients_of(service).filter(|client| client.is_affiliated(group));
+        let mut ids: Vec<_> = clients.map(|client| self.client_id(client)).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+
+    /// The distinct groups of all clients, which is what N2 limits.
+    pub fn groups(&self, service: Service) -> Vec<&GroupId> {
+        let mut groups: Vec<_> = self.clients_of(service).flat_map(Client::groups).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        groups
+    }
+
+    pub fn aliases(&self, service: Service) -> impl Iterator<Item = &AliasId> {
+        self.clients_of(service).flat_map(Client::active_aliases)
+    }
+
+    pub fn holds(&self, service: Service, alias: &AliasId) -> bool {
+        self.aliases(service).any(|active| active == alias)
+    }
+
+    /// The most recent position of any device.
+    pub fn last_seen(&self) -> Option<(&Device, &Position)> {
+        let located = self.devices.iter().filter_map(|device| Some((device, device.position.as_ref()?)));
+        located.max_by_key(|(_, position)| (position.location.coordinate.is_some(), position.taken_at()))
+    }
+
+    /// The devices to send to so that each gets one copy. A core forks, so the newest device stands for its identity.
+    pub fn endpoints(&self, service: Service) -> SmallVec<[DeviceId; 2]> {
+        if self.is_bound_on(service, DeviceId::PEER) {
+            return SmallVec::from_slice(&[DeviceId::PEER]);
+        }
+        let bound = self.devices.iter().filter(|device| self.is_bound_on(service, device.id));
+        let forked = |a: &Registration, b: &Registration| {
+            matches!((&a.reach, &b.reach), (Reach::Core(_), Reach::Core(_))) && a.impu == b.impu
+        };
+        let has_newer = |device: &Device| {
+            bound.clone().any(|other| other.id > device.id && forked(&other.registration, &device.registration))
+        };
+        bound.clone().filter(|device| !has_newer(device)).map(|device| device.id).collect()
+    }
+
+    pub fn next_expiry(&self) -> Option<Time> {
+        let registrations = self.devices.iter().map(|device| device.registration.expires_at);
+        registrations
+            .chain(self.clients.iter().filter_map(|client| client.expires_at))
+            .filter(|at| *at < Time::NEVER)
+            .min()
+    }
+
+    pub fn remove_device(&mut self, id: DeviceId) {
+        self.devices.retain(|device| device.id != id);
+        self.clients.retain(|client| client.device != id);
+    }
+}

@@ -1,0 +1,249 @@
+//! What must outlive the process: which records changed, and how to take them back.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::evaluation::{Occasion, Rule};
+use super::{
+    Alert, ETag, Effect, GroupDocument, GroupState, Mcx, Negotiation, NegotiationId, Page, Registration, Status, Timer,
+    UserState,
+};
+use crate::model::{AlertId, GroupId, Impu, Service, Set, Time, UserId};
+
+/// How long a position may wait. With the time that a commit takes, the store stays within 5 s.
+const CHECKPOINT: Duration = Duration::from_secs(4);
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Counters {
+    /// When this state began. A partner that sees it change knows that everything was forgotten.
+    pub epoch: Time,
+    next_alert: u64,
+    #[serde(skip)]
+    serial: u64,
+}
+
+impl Counters {
+    pub(super) fn new(now: Time) -> Counters {
+        Counters { epoch: now, next_alert: 1, serial: now.as_micros() }
+    }
+}
+
+/// A record as it is now; `None` if it is gone.
+pub enum Change {
+    Counters(Counters),
+    User(UserId, Option<Arc<UserState>>),
+    Registrations(Impu, Option<Arc<Vec<Registration>>>),
+    Alert(AlertId, Option<Arc<Alert>>),
+    Page(AlertId, usize, Option<Arc<Page>>),
+    GroupState(Service, GroupId, Option<GroupState>),
+    Negotiation(NegotiationId, Option<Negotiation>),
+    Document(GroupId, Option<Arc<GroupDocument>>),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Key {
+    Counters,
+    User(UserId),
+    Registrations(Impu),
+    Alert(AlertId),
+    Roster(AlertId),
+    PurgedPage(AlertId, usize),
+    GroupState(Service, GroupId),
+    Negotiation(NegotiationId),
+    Document(GroupId),
+}
+
+#[derive(Default)]
+pub(super) struct Unsaved {
+    keys: Set<Key>,
+    /// Spares a fan-out the hashing of one key over and over.
+    last_roster: Option<AlertId>,
+    positions: Set<UserId>,
+    checkpoints: VecDeque<(Time, UserId)>,
+}
+
+impl Unsaved {
+    pub fn user(&mut self, id: &UserId) {
+        self.keys.insert(Key::User(id.clone()));
+    }
+
+    pub fn position(&mut self, id: &UserId, now: Time) {
+        if self.positions.insert(id.clone()) {
+            self.checkpoints.push_back((now + CHECKPOINT, id.clone()));
+        }
+    }
+
+    pub fn registrations(&mut self, impu: Impu) {
+        self.keys.insert(Key::Registrations(impu));
+    }
+
+    pub fn alert(&mut self, id: AlertId) {
+        self.keys.insert(Key::Alert(id));
+    }
+
+    pub fn roster(&mut self, id: AlertId) {
+        if self.last_roster.replace(id) != Some(id) {
+            self.keys.insert(Key::Roster(id));
+        }
+    }
+
+    pub fn purged_pages(&mut self, id: AlertId, pages: usize) {
+        self.keys.extend((0..pages).map(|number| Key::PurgedPage(id, number)));
+    }
+
+    pub fn group_state(&mut self, service: Service, group: GroupId) {
+        self.keys.insert(Key::GroupState(service, group));
+    }
+
+    pub fn negotiation(&mut self, id: NegotiationId) {
+        self.keys.insert(Key::Negotiation(id));
+    }
+
+    pub fn document(&mut self, group: GroupId) {
+        self.keys.insert(Key::Document(group));
+    }
+}
+
+impl Mcx {
+    pub fn epoch(&self) -> Time {
+        self.counters.epoch
+    }
+
+    pub(super) fn next_alert_id(&mut self) -> AlertId {
+        self.unsaved.keys.insert(Key::Counters);
+        self.counters.next_alert += 1;
+        AlertId(self.counters.next_alert - 1)
+    }
+
+    /// Unique across restarts, as it starts from the clock and is used less than once a microsecond.
+    pub fn next_serial(&mut self) -> u64 {
+        self.counters.serial += 1;
+        self.counters.serial
+    }
+
+    pub fn next_tag(&mut self) -> ETag {
+        ETag(self.next_serial())
+    }
+
+    /// Whether anything but positions has changed since [`Mcx::take_changes`].
+    pub fn has_changes(&self) -> bool {
+        !self.unsaved.keys.is_empty()
+    }
+
+    pub fn next_checkpoint(&self) -> Option<Time> {
+        self.unsaved.checkpoints.front().map(|(due, _)| *due)
+    }
+
+    /// Everything that changed, with the positions that are due by `checkpoint`. Together they are one consistent state.
+    pub fn take_changes(&mut self, checkpoint: Time) -> Vec<Change> {
+        while let Some((_, user)) = self.unsaved.checkpoints.pop_front_if(|(due, _)| *due <= checkpoint) {
+            self.unsaved.positions.remove(&user);
+            self.unsaved.keys.insert(Key::User(user));
+        }
+        self.unsaved.last_roster = None;
+        let mut changes = Vec::with_capacity(self.unsaved.keys.len());
+        for key in std::mem::take(&mut self.unsaved.keys) {
+            changes.push(match key {
+                Key::Counters => Change::Counters(self.counters),
+                Key::User(id) => Change::User(id.clone(), self.state.user(&id)),
+                Key::Registrations(impu) => Change::Registrations(impu.clone(), self.registrations.get(&impu).cloned()),
+                Key::Alert(id) => Change::Alert(id, self.state.alert(id)),
+                Key::PurgedPage(id, number) => Change::Page(id, number, None),
+                Key::GroupState(service, id) => {
+                    Change::GroupState(service, id.clone(), self.state.group_state(service, &id))
+                }
+                Key::Negotiation(id) => Change::Negotiation(id, self.negotiations.get(&id).cloned()),
+                Key::Document(id) => Change::Document(id.clone(), self.state.document(&id)),
+                Key::Roster(id) => {
+                    if let Some(mut roster) = self.state.rosters.get_mut(&id) {
+                        changes
+                            .extend(roster.take_unsaved().map(|(number, page)| Change::Page(id, number, Some(page))));
+                    }
+                    continue;
+                }
+            });
+        }
+        changes
+    }
+
+    /// Takes back one stored record. The order does not matter; [`Mcx::resume`] follows the last.
+    pub fn restore(&mut self, record: Change) {
+        match record {
+            Change::Counters(counters) => self.counters = Counters { serial: self.counters.serial, ..counters },
+            Change::User(_, Some(user)) => self.restore_user(Arc::unwrap_or_clone(user)),
+            Change::Registrations(impu, Some(list)) => self.set_registrations(impu, Arc::unwrap_or_clone(list)),
+            Change::Alert(_, Some(alert)) => self.index_alert(alert),
+            Change::Page(id, number, Some(mut page)) => {
+                for leg in Arc::make_mut(&mut page).iter_mut().flat_map(|recipient| &mut recipient.legs) {
+                    // Its transaction died with the process.
+                    if leg.status == Status::Sent {
+                        leg.status = Status::Queued;
+                    }
+                }
+                self.state.rosters.entry(id).or_default().restore(number, page);
+            }
+            Change::GroupState(service, group, Some(state)) => {
+                drop(self.state.group_states.insert((service, group), state))
+            }
+            Change::Negotiation(id, Some(negotiation)) => {
+                self.timers.insert((negotiation.deadline, Timer::Negotiation(id)));
+                self.negotiations.insert(id, negotiation);
+            }
+            Change::Document(group, Some(document)) => {
+                if let Err(problem) = self.install_document(document) {
+                    tracing::warn!(%group, problem, "the stored group document cannot be read and will be fetched again");
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn restore_user(&mut self, mut user: UserState) {
+        user.entry = self.directory.user(user.id.as_str()).cloned();
+        if let Some(entry) = &user.entry {
+            user.id = entry.id.clone();
+        }
+        for affiliation in user.clients.iter_mut().flat_map(|client| &mut client.affiliations) {
+            affiliation.group = self.shared_id(&affiliation.group);
+        }
+        let newest = user.devices.iter().map(|device| device.id.0).max().unwrap_or(0);
+        self.next_device = self.next_device.max(newest.saturating_add(1));
+        self.store_user(&UserState::new(user.id.clone(), None), user);
+    }
+
+    /// Goes on where the restored state left off: evaluation, unacknowledged deliveries, and what partners are owed.
+    pub fn resume(&mut self, now: Time) {
+        self.unsaved.keys.insert(Key::Counters);
+        for alert in self.state.alerts() {
+            match alert.ended_at {
+                Some(ended_at) => self.schedule_purge(alert.id, ended_at),
+                None => self.resume_active(&alert, now),
+            }
+            self.effects.push(Effect::Entered { alert: alert.id, slots: self.slots(alert.id) });
+            for partner in alert.partners.iter().cloned() {
+                self.effects.push(Effect::Query { alert: alert.id, partner, following: false });
+            }
+        }
+        for peer in self.state.peers.clone() {
+            self.republish(&peer, now);
+        }
+        for group in self.state.fetched_groups() {
+            self.effects.push(Effect::Fetch(group.id.clone()));
+        }
+        // The directory may have changed while the server was down.
+        self.review.start();
+    }
+
+    fn resume_active(&mut self, alert: &Arc<Alert>, now: Time) {
+        let rule = self.rule_of(alert).unwrap_or_else(|refusal| {
+            tracing::error!(alert = %alert.id, %refusal, "nobody can enter or leave this alert until it is modified");
+            Rule::Fixed
+        });
+        self.watch(alert.clone(), rule, Occasion::Review, now);
+        self.spare_participants(alert.id, now);
+        self.involve_all(alert, true, now);
+    }
+}
