@@ -40,6 +40,8 @@ mod message;
 mod network;
 mod settings;
 mod target;
+#[cfg(test)]
+mod tests;
 
 pub use dialog::{Dialog, DialogError, DialogId};
 pub use endpoint::{

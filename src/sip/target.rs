@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::message::is_uri;
 use super::{Headers, Incoming, Method, SipUri};
 use crate::model::Target;
 
@@ -34,5 +35,5 @@ pub(super) fn route_set(headers: &Headers, name: &str) -> Vec<Arc<str>> {
 pub(super) fn contact_uri(headers: &Headers) -> Option<Arc<str>> {
     let uri = headers.contact()?.uri;
     let host = uri.find('@').unwrap_or(0);
-    Some(uri[host..].find('?').map_or(uri, |mark| &uri[..host + mark]).into())
+    Some(uri[host..].find('?').map_or(uri, |mark| &uri[..host + mark])).filter(|uri| is_uri(uri)).map(Arc::from)
 }

@@ -14,8 +14,6 @@ mod probe;
 mod responder;
 mod route;
 mod server;
-#[cfg(test)]
-mod tests;
 mod trace;
 
 use std::collections::VecDeque;

@@ -7,7 +7,7 @@ use super::local::{Locals, contact, default_port};
 use super::outgoing::put;
 use crate::model::{Flow, Transport};
 use crate::sip::message::{host_address, write_header};
-use crate::sip::{Headers, Params, Response, Via};
+use crate::sip::{Headers, Params, Response, Via, split_list};
 
 /// All that is needed to answer a request later, without the request.
 #[derive(Debug, Clone)]
@@ -30,13 +30,17 @@ impl AsRef<Responder> for Responder {
 impl Responder {
     /// `None` if there is no Via to answer along.
     pub(super) fn new(request: &Headers, source: Flow, keys: &RandomState) -> Option<Responder> {
-        let mut vias = request.list("Via");
-        let top = vias.next()?;
+        let mut vias = request.headers("Via");
+        let mut first_line = split_list(vias.next()?);
+        let top = first_line.next()?;
         let mut copied = String::with_capacity(384);
         let mut flow = source;
         match Via::parse(top) {
             Some(via) => flow.remote.set_port(stamp_via(&mut copied, top, via, source)),
             None => copied.extend(["Via: ", top]),
+        }
+        for via in first_line {
+            copied.extend([",", via]);
         }
         for via in vias {
             copied.extend(["\r\nVia: ", via]);

@@ -40,14 +40,14 @@ fn without_authorization(message: &str) -> String {
     out
 }
 
-/// Hides everything from an element's name to the next mention of that name, which is its end tag.
+/// Hides the content of each `*-access-token` element; without an end tag, all the rest.
 fn without_tokens(mut rest: &str) -> String {
     const NAME: &str = "-access-token";
     let mut out = String::new();
     while let Some((before, inside)) = rest.split_once(NAME) {
         out.extend([before, NAME]);
         let in_start_tag = before.rsplit_once('<').is_some_and(|(_, tag)| !tag.contains(['>', '/', ' ']));
-        let is_empty = inside.split_once('>').is_some_and(|(tag, _)| tag.ends_with('/'));
+        let is_empty = inside.find(['<', '>']).is_some_and(|end| inside[..=end].ends_with("/>"));
         rest = inside;
         if in_start_tag && !is_empty {
             out.extend([">", REDACTED]);

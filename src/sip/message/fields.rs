@@ -83,7 +83,7 @@ impl<'a> Params<'a> {
 }
 
 /// Whether a text has a scheme and can stand between angle brackets or in a request line.
-pub(super) fn is_uri(text: &str) -> bool {
+pub fn is_uri(text: &str) -> bool {
     let is_scheme = |scheme: &str| {
         scheme.starts_with(|c: char| c.is_ascii_alphabetic())
             && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || matches!(b, b'+' | b'-' | b'.'))

@@ -5,11 +5,9 @@ mod headers;
 mod lexer;
 mod request;
 mod response;
-#[cfg(test)]
-mod tests;
 
 pub use fields::{NameAddr, Params, SipUri, Via, split_list};
-pub(super) use fields::{host_address, host_and_port, number};
+pub(super) use fields::{host_address, host_and_port, is_uri, number};
 pub use headers::Headers;
 pub(super) use headers::{is_response, write_header};
 pub use lexer::Method;
