@@ -2,6 +2,7 @@
 
 pub mod body;
 pub mod model;
+pub mod ue;
 
 mod area;
 mod auth;

@@ -1,3 +1,5 @@
 //! What the tests share.
 
 pub mod postgres;
+pub mod process;
+pub mod sipp;
