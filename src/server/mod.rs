@@ -2,7 +2,7 @@
 
 mod engine;
 mod handle;
-mod settings;
+pub mod settings;
 mod xcap;
 
 use std::sync::Arc;

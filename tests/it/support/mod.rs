@@ -3,3 +3,4 @@
 pub mod postgres;
 pub mod process;
 pub mod sipp;
+pub mod sim;
