@@ -1,5 +1,6 @@
 //! UDP listeners. On Linux, datagrams move in batches.
 
+use std::cell::RefCell;
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -18,21 +19,25 @@ const BATCH: usize = 32;
 /// Far more than the endpoint handles in a turn, so that under overload the inbox chooses what is lost, not the kernel.
 const BATCHES_PER_TURN: usize = 64;
 
+thread_local! {
+    /// One for each thread and not each socket, since a process of simulated radios has hundreds of those.
+    static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; BATCH * MAX_DATAGRAM]);
+}
+
 pub(super) async fn read(socket: Arc<UdpSocket>, listener: u8, shared: Arc<Shared>) {
-    let mut buffer = vec![0; BATCH * MAX_DATAGRAM];
     while socket.readable().await.is_ok() {
-        for _ in 0..BATCHES_PER_TURN {
-            let Ok(received) = socket.try_io(Interest::READABLE, || batch::receive(&socket, &mut buffer)) else {
-                break;
-            };
-            shared.offer(received.into_iter().zip(buffer.chunks(MAX_DATAGRAM)).filter_map(
-                |((remote, length), slot)| {
-                    let flow = Flow { transport: Transport::Udp, remote: remote?, listener };
-                    Some(Packet { flow, bytes: Bytes::copy_from_slice(slot.get(..length)?), peer: None })
-                },
-            ));
-        }
+        BUFFER.with_borrow_mut(|buffer| read_turn(&socket, listener, &shared, buffer));
         tokio::task::yield_now().await;
+    }
+}
+
+fn read_turn(socket: &UdpSocket, listener: u8, shared: &Shared, buffer: &mut [u8]) {
+    for _ in 0..BATCHES_PER_TURN {
+        let Ok(received) = socket.try_io(Interest::READABLE, || batch::receive(socket, buffer)) else { return };
+        shared.offer(received.into_iter().zip(buffer.chunks(MAX_DATAGRAM)).filter_map(|((remote, length), slot)| {
+            let flow = Flow { transport: Transport::Udp, remote: remote?, listener };
+            Some(Packet { flow, bytes: Bytes::copy_from_slice(slot.get(..length)?), peer: None })
+        }));
     }
 }
 
