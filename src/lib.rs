@@ -10,6 +10,7 @@ mod cli;
 mod config;
 mod criteria;
 mod delivery;
+mod demo;
 mod directory;
 mod dispatch;
 mod fetch;

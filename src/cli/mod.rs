@@ -1,9 +1,11 @@
 //! The command line: one file for each subcommand.
 
 mod check;
+mod demo;
 mod init;
 mod logging;
 mod serve;
+mod ue;
 
 use std::process::ExitCode;
 
@@ -23,20 +25,26 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the server with a built-in directory and simulated radios, and narrate an incident
+    Demo(demo::Args),
     /// Write a commented starter configuration and directory
     Init(init::Args),
     /// Validate a configuration and its directory, and report every problem with its file and line
     Check(check::Args),
     /// Run the server. SIGHUP reloads the directory and certificates; SIGTERM drains and exits
     Serve(serve::Args),
+    /// Act as a radio: register, affiliate, report a position, raise or cancel an alert, listen
+    Ue(Box<ue::Args>),
 }
 
 /// Runs the subcommand that the process's arguments name.
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Demo(args) => demo::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Ue(args) => ue::run(&args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,0 +1,159 @@
+//! `mcxd ue`: a test radio. Its state lives in the server, so it lasts from one command to the next.
+
+mod args;
+mod output;
+
+use std::time::Duration;
+
+use serde_json::json;
+use tokio::signal::unix::{SignalKind, signal};
+
+pub use self::args::Args;
+use self::args::{Command, Listen};
+use self::output::{Line, printable};
+use super::Failure;
+use crate::body::{Report, Warning};
+use crate::model::{Coordinate, GroupId, Location};
+use crate::ue::{Cancel, Error, Event, Radio, Raise, Topic};
+
+/// Well within the time after which a server takes a position to be stale.
+const REPORT_INTERVAL: Duration = Duration::from_secs(60);
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    runtime.block_on(session(args)).map_err(|failure| {
+        let text = match failure.downcast_ref::<Error>() {
+            Some(Error::Timeout) => format!("no answer from {} within {} s", args.server, args.timeout),
+            Some(Error::Refused(refusal)) => format!("refused with {refusal}"),
+            _ => failure.to_string(),
+        };
+        if args.json {
+            let error = failure.downcast_ref::<Error>();
+            let fields = json!({
+                "message": text, "status": error.and_then(Error::status), "warning": error.and_then(Error::warning),
+            });
+            // Standard error gets it too.
+            _ = Line::new("error", "", fields).print(true);
+        }
+        printable(&text).into()
+    })
+}
+
+async fn session(args: &Args) -> Result<(), Failure> {
+    let radio = args.builder()?.start().await?;
+    // Registering takes the device's Contact, so it is avoided while a `listen` of the same user may hold that.
+    let mut outcome = perform(&radio, args).await;
+    let unbound = |error: &Error| error.warning() == Warning::UserUnknown.number(args.service);
+    if outcome.as_ref().is_err_and(|failure| failure.downcast_ref().is_some_and(unbound)) {
+        radio.register().await?;
+        outcome = perform(&radio, args).await;
+    }
+    Ok(outcome?.print(args.json)?)
+}
+
+async fn perform(radio: &Radio, args: &Args) -> Result<Line, Failure> {
+    Ok(match &args.command {
+        Command::Register => register(radio).await?,
+        Command::Unregister => {
+            radio.unregister().await?;
+            Line::new("unregistered", format!("unregistered {}", radio.user()), json!({ "user": radio.user() }))
+        }
+        Command::Affiliate { groups } => affiliate(radio, groups).await?,
+        Command::Report { position } => report(radio, *position).await?,
+        Command::Raise { group, criteria, at, text } => {
+            let alert =
+                group.clone().map_or_else(|| Raise::adhoc(criteria.as_deref().unwrap_or_default()), Raise::group);
+            let alert = text.iter().fold(at.iter().copied().fold(alert, Raise::at), Raise::information);
+            let (adhoc, group) = (group.is_none(), radio.raise(alert).await?);
+            Line::new("raised", format!("raised an alert in {group}"), json!({ "group": group, "adhoc": adhoc }))
+        }
+        Command::Modify { adhoc, criteria } => {
+            radio.modify(adhoc, criteria).await?;
+            Line::modified(adhoc, Some(criteria))
+        }
+        Command::Cancel { group, adhoc, raised_by } => {
+            let cancel = group.clone().map(Cancel::group).or(adhoc.clone().map(Cancel::adhoc));
+            let (cancel, group) = cancel.zip(group.as_ref().or(adhoc.as_ref())).ok_or("name the alert's group")?;
+            radio.cancel(raised_by.iter().cloned().fold(cancel, Cancel::raised_by)).await?;
+            Line::new("cancelled", format!("cancelled the alert in {group}"), json!({ "group": group }))
+        }
+        Command::Listen(options) => listen(radio, options, args.json).await?,
+    })
+}
+
+async fn register(radio: &Radio) -> Result<Line, Error> {
+    radio.register().await?;
+    let fields = json!({ "user": radio.user(), "service": radio.service() });
+    Ok(Line::new("registered", format!("registered {} for {}", radio.user(), radio.service()), fields))
+}
+
+async fn report(radio: &Radio, position: Coordinate) -> Result<Line, Error> {
+    radio.report_position(position).await?;
+    Ok(Line::reported(position))
+}
+
+/// The server leaves a refused group out of the status without a word, so that is where a refusal shows.
+async fn affiliate(radio: &Radio, groups: &[GroupId]) -> Result<Line, Failure> {
+    radio.affiliate(groups.to_vec()).await?;
+    let status = radio.status(Topic::Affiliations).await?;
+    let entries = || status.document.tuples.iter().flat_map(|tuple| &tuple.affiliations);
+    match groups.iter().find(|group| entries().all(|entry| entry.group.as_ref() != Some(group))) {
+        None => Ok(Line::status(&status)),
+        Some(group) => Err(format!(
+            "the server refused the affiliation to {group}: the group must exist and be enabled, and the user must be \
+             a member, inside its area and within the limits"
+        )
+        .into()),
+    }
+}
+
+async fn listen(radio: &Radio, options: &Listen, json: bool) -> Result<Line, Failure> {
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    register(radio).await?.print(json)?;
+    if let Some(position) = options.at {
+        report(radio, position).await?.print(json)?;
+    }
+    if !options.group.is_empty() {
+        affiliate(radio, &options.group).await?;
+    }
+    radio.subscribe(Topic::Affiliations).await?;
+    Line::new("listening", "listening; Ctrl-C stops", json!({})).print(json)?;
+    tokio::select! {
+        failure = print_events(radio, options.at, json) => return Err(failure.into()),
+        () = keep_reporting(radio, options.at) => {}
+        _ = interrupt.recv() => {}
+        _ = terminate.recv() => {}
+    }
+    // A server that is gone must not hold up the exit; it drops the subscription when a NOTIFY fails.
+    _ = tokio::time::timeout(Duration::from_secs(1), radio.unsubscribe(Topic::Affiliations)).await;
+    Ok(Line::new("stopped", "stopped; still registered", json!({})))
+}
+
+async fn print_events(radio: &Radio, position: Option<Coordinate>, json: bool) -> std::io::Error {
+    loop {
+        let event = radio.next_event().await;
+        if let Err(error) = Line::of(&event).print(json) {
+            return error;
+        }
+        if let (Event::LocationRequest(request), Some(position)) = (event, position) {
+            let report = Report { id: Some(request.id), location: Location::at(position), ..Report::default() };
+            warn_of(radio.report(report).await);
+        }
+    }
+}
+
+/// Never returns.
+async fn keep_reporting(radio: &Radio, position: Option<Coordinate>) {
+    loop {
+        tokio::time::sleep(REPORT_INTERVAL).await;
+        if let Some(position) = position {
+            warn_of(radio.report_position(position).await);
+        }
+    }
+}
+
+fn warn_of(report: Result<(), Error>) {
+    if let Err(error) = report {
+        eprintln!("mcxd: a location report failed: {}", printable(&error.to_string()));
+    }
+}
