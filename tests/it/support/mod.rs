@@ -2,5 +2,5 @@
 
 pub mod postgres;
 pub mod process;
-pub mod sipp;
 pub mod sim;
+pub mod sipp;
