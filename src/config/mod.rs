@@ -20,6 +20,7 @@ pub use peers::{Gms, Iwf, IwfAffiliation, Partner, Psis};
 pub use procedures::{Adhoc, Affiliation, Alerts, Location};
 pub use server::{Audit, Limits, Log, LogFormat, Store};
 pub use sip::Sip;
+use toml::de::DeTable;
 
 use crate::model::Domain;
 pub use crate::source::Secret;
@@ -69,14 +70,13 @@ impl Config {
 
     fn from_source(source: &Rc<Source>) -> (Option<Config>, Vec<Problem>) {
         let document = parse_toml(source);
-        let origin = Origin::new(source, &document);
-        let config = Table::of_toml(source, 0, &document).read(|table| Config::read(table, origin));
+        let config = Table::of_toml(source, 0, &document).read(|table| Config::read(table, &document));
         let mut problems = source.take_problems();
         problems.extend(config.iter().flat_map(review::review));
         (config, problems)
     }
 
-    fn read(table: &mut Table, origin: Origin) -> Option<Config> {
+    fn read(table: &mut Table, document: &DeTable) -> Option<Config> {
         let domain: Option<Domain> = table.require("domain");
         let directory = table.require("directory").unwrap_or_default();
         let store = table.get("store").unwrap_or_else(|| Store::Sqlite(table.place().source().resolve("mcxd.db")));
@@ -116,7 +116,7 @@ impl Config {
             limits,
             partners,
             iwfs,
-            origin,
+            origin: Origin::new(table.place().source(), document),
         })
     }
 }

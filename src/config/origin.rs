@@ -16,6 +16,7 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// Comes after the reading, since positions count only the entries that could be read.
     pub(super) fn new(source: &Source, document: &DeTable) -> Origin {
         let mut origin = Origin { file: source.path().to_owned(), lines: BTreeMap::new() };
         for (key, value) in document {
@@ -28,7 +29,8 @@ impl Origin {
         for (key, inner) in value.get_ref().as_table().into_iter().flatten() {
             self.record(source, format!("{path}.{}", key.get_ref().to_ascii_lowercase()), inner);
         }
-        for (index, inner) in value.get_ref().as_array().into_iter().flatten().enumerate() {
+        let items = value.get_ref().as_array().into_iter().flatten();
+        for (index, inner) in items.filter(|item| !source.is_left_out(item.span().start)).enumerate() {
             self.record(source, format!("{path}.{index}"), inner);
         }
         self.lines.insert(path, source.line(value.span().start));

@@ -139,3 +139,9 @@ fn two_operators_cannot_share_a_token() {
     let operator = |name| format!("[[http.operators]]\nuser = \"sip:{name}@h\"\ntoken = \"0123456789abcdef\"\n");
     assert_problems(&load(&(operator("a") + &operator("b"))).unwrap_err(), &[(8, "same token as sip:a@h")]);
 }
+
+#[test]
+fn an_incomplete_entry_does_not_shift_the_lines_of_the_next() {
+    let text = "[[partners]]\nadhoc = true\n[[partners]]\ntrusted = '127.0.0.2'\ndomain = 'mc.example.org'";
+    assert_problems(&load(text).unwrap_err(), &[(3, "domain is missing"), (7, "already ours")]);
+}

@@ -18,6 +18,8 @@ pub struct Source {
     problems: RefCell<Vec<Problem>>,
     /// Lines with a syntax error. Whatever else seems wrong there is its consequence.
     garbled: RefCell<Set<usize>>,
+    /// The offsets of entries that could not be read, and so have no position in their list.
+    left_out: RefCell<Set<usize>>,
 }
 
 impl Source {
@@ -51,6 +53,7 @@ impl Source {
             line_ends: OnceCell::new(),
             problems: RefCell::default(),
             garbled: RefCell::default(),
+            left_out: RefCell::default(),
         })
     }
 
@@ -82,6 +85,14 @@ impl Source {
 
     fn line_ends(&self) -> &[usize] {
         self.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', self.text.as_bytes()).collect())
+    }
+
+    pub fn is_left_out(&self, offset: usize) -> bool {
+        self.left_out.borrow().contains(&offset)
+    }
+
+    pub fn has_problems(&self) -> bool {
+        !self.problems.borrow().is_empty()
     }
 
     pub fn take_problems(&self) -> Vec<Problem> {
@@ -117,6 +128,10 @@ impl Place {
     pub(super) fn garbled(&self, message: String) {
         self.error(message);
         self.source.garbled.borrow_mut().insert(self.source.line(self.offset));
+    }
+
+    pub(super) fn leave_out(&self) {
+        self.source.left_out.borrow_mut().insert(self.offset);
     }
 
     pub fn with<T>(self, value: T) -> Located<T> {

@@ -112,6 +112,13 @@ impl<'a> Table<'a> {
     /// Reads each `[[key]]`.
     pub fn sections<T>(&mut self, key: &'static str, mut read: impl FnMut(&mut Table<'a>) -> Option<T>) -> Vec<T> {
         let items = self.field(key).map(|field| field.items()).unwrap_or_default();
-        items.iter().filter_map(|item| item.table(&mut read)?).collect()
+        let entry = |item: &Field<'a>| {
+            let entry = item.table(&mut read).flatten();
+            if entry.is_none() {
+                item.place().leave_out();
+            }
+            entry
+        };
+        items.iter().filter_map(entry).collect()
     }
 }
