@@ -18,7 +18,7 @@ pub fn read(source: &Rc<Source>, drafts: &mut Drafts) {
     let mut reader = reader(text, delimiter);
     let mut record = StringRecord::new();
     let mut columns = None;
-    let mut end = 0;
+    let (mut end, users_before) = (0, drafts.users.len());
     // Text in memory, with rows of any length, gives the reader nothing to fail on.
     while reader.read_record(&mut record).unwrap_or(false) {
         let raw = text[end..reader.position().byte() as usize].trim_start_matches('\n');
@@ -31,6 +31,9 @@ pub fn read(source: &Rc<Source>, drafts: &mut Drafts) {
             None => columns = Some(Columns::new(&row, delimiter)),
             Some(columns) => drafts.users.extend(columns.table(&row).and_then(|table| table.read(user::read))),
         }
+    }
+    if drafts.users.len() == users_before && !source.has_problems() {
+        source.at(start).warn("there are no users below the header");
     }
 }
 
@@ -56,12 +59,9 @@ fn find_header(source: &Rc<Source>) -> Option<(usize, u8)> {
         }
         offset += line.len();
     }
-    match above.first() {
-        None if offset == source.text().len() => source.at(0).warn("the file is empty"),
-        first => source.at(first.map_or(0, |(offset, _)| *offset)).error(
-            "no header with an id column was found; the first row must name the columns, as in id,profile,groups",
-        ),
-    }
+    source
+        .at(above.first().map_or(0, |(offset, _)| *offset))
+        .error("no header with an id column was found; the first row must name the columns, as in id,profile,groups");
     None
 }
 

@@ -46,6 +46,11 @@ impl Format {
 pub fn file(source: &Rc<Source>, context: &Context, drafts: &mut Drafts) {
     match Format::of(source.path()) {
         None => source.at(0).error(UNKNOWN_FORMAT),
+        // It is what a failed export leaves, and a reload would log off everybody who was in it.
+        Some(_) if source.text().trim().is_empty() => {
+            source.at(0).error("the file is empty; if it is meant to hold nothing, delete it");
+            drafts.unread.push(source.path().into());
+        }
         Some(Format::Toml) => toml::read(source, drafts),
         Some(Format::Csv) => csv::read(source, drafts),
         Some(Format::GeoJson) => geojson::read(source, drafts),
