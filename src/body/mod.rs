@@ -28,7 +28,7 @@ pub use error::Error;
 pub use filter::{DynamicData, Filter};
 pub use info::{Change, ChangeOutcome, GroupOutcome, Info, ListPart, Outcome, Purpose};
 pub use kind::Kind;
-pub use location::{Configuration, LocationInfo, Report, Reporting, Request};
+pub use location::{Configuration, LocationFilter, LocationInfo, Report, Reporting, Request};
 pub use names::{EXTENSION_NAMESPACE, Names};
 pub use parts::{Body, Parts};
 pub use poc_settings::{AnswerMode, ClientSettings, PocSettings};

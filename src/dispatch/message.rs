@@ -4,10 +4,11 @@ use super::exchange::{Answer, Exchange, Kind};
 use super::rejection::Rejection;
 use super::trust::Source;
 use super::waiting::Wait;
-use crate::body::{self, CommandList, Info, LocationInfo, Purpose, compose};
+use crate::body::{self, CommandList, Info, LocationFilter, LocationInfo, Purpose, compose};
 use crate::delivery::Function;
 use crate::directory::Right;
 use crate::mcx::{GroupChange, LocationReport, Refusal};
+use crate::model::Service;
 use crate::sip::{Method, Response};
 
 const MAX_TARGETS: usize = 1_000;
@@ -42,7 +43,7 @@ impl Exchange<'_, '_> {
             return self.propose(command);
         }
         match self.parts.location()? {
-            Some(LocationInfo { request: Some(request), .. }) => self.request_locations(&request),
+            Some(LocationInfo { request: Some(request), filter, .. }) => self.request_locations(&request, filter),
             Some(LocationInfo { configuration: Some(_), .. }) => Err(Rejection::LocationConfiguration),
             Some(location) => self.report_location(location),
             None if self.parts.find(body::Kind::Info).is_some() => Err(Rejection::UnknownProcedure),
@@ -59,12 +60,20 @@ impl Exchange<'_, '_> {
         self.info.ue_label =
             location.reports.iter().find_map(|report| report.ue_label.clone()).or(self.info.ue_label.take());
         let caller = self.caller(None)?;
+        let is_own = |id| Service::ALL.into_iter().any(|service| self.state().user_key(id, service) == caller.user);
+        if !location.reports.iter().filter_map(|report| report.reporting_uri.as_ref()).all(is_own) {
+            return Err(Rejection::Untrusted("the report is about another user"));
+        }
         let measurements = location.reports.into_iter().map(|report| report.location).collect();
         self.cx.mcx.report_location(&caller, LocationReport { measurements, ue_label: self.ue_label() }, self.cx.now);
         Ok(Answer::Now(Response::new(200)))
     }
 
-    fn request_locations(&mut self, request: &body::Request) -> Result<Answer, Rejection> {
+    fn request_locations(
+        &mut self,
+        request: &body::Request,
+        filter: Option<LocationFilter>,
+    ) -> Result<Answer, Rejection> {
         self.begin("location-request", Kind::Essential)?;
         let caller = self.caller(None)?;
         let mut targets: Vec<_> =
@@ -77,7 +86,8 @@ impl Exchange<'_, '_> {
         );
         targets.sort_unstable();
         targets.dedup();
-        self.cx.mcx.request_locations(&caller, &targets, &request.id, request.refresh, self.cx.now)?;
+        let filter = filter.as_ref().map(|filter| (filter.area.as_str(), filter.inside));
+        self.cx.mcx.request_locations(&caller, &targets, &request.id, request.refresh, filter, self.cx.now)?;
         Ok(Answer::Now(self.ok()))
     }
 

@@ -7,10 +7,10 @@ mod write;
 pub use configuration::{Configuration, Reporting};
 
 use super::names::{self, Names};
-use super::value::{boolean_attribute, document, refuse_encrypted, required_attribute, root};
+use super::value::{boolean, boolean_attribute, document, refuse_encrypted, required_attribute, root};
 use super::{Body, Error};
 use crate::model::{Location, Service, UserId};
-use crate::xml::Writer;
+use crate::xml::{Element, Writer};
 
 const ROOT: &str = "location-info";
 const INTER_RAT_TYPES: [&str; 4] =
@@ -24,6 +24,8 @@ pub struct LocationInfo {
     /// One for each measurement, in the order written.
     pub reports: Vec<Report>,
     pub request: Option<Request>,
+    /// The request's. It is read and never written.
+    pub filter: Option<LocationFilter>,
     pub configuration: Option<Configuration>,
 }
 
@@ -49,6 +51,23 @@ pub struct Request {
     pub refresh: bool,
 }
 
+/// Narrows a request to the targets inside an area, or to those outside it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct LocationFilter {
+    pub area: String,
+    pub inside: bool,
+}
+
+impl LocationFilter {
+    fn read(filter: Element<'_>, namespace: &'static str) -> Result<LocationFilter, Error> {
+        let child = |name| {
+            filter.child(namespace, name).ok_or_else(|| Error::invalid(filter, format_args!("{name} is missing")))
+        };
+        let (area, inside) = (child("AreaIdentifier")?, child("AreaIn")?);
+        Ok(LocationFilter { area: area.text().to_owned(), inside: boolean(inside, inside.text())? })
+    }
+}
+
 impl LocationInfo {
     /// The namespace tells the service. A coordinate that is not two 24-bit integers is an error.
     pub fn read(bytes: &[u8]) -> Result<LocationInfo, Error> {
@@ -64,6 +83,8 @@ impl LocationInfo {
                 "Request" => {
                     let id = required_attribute(element, "RequestId")?.to_owned();
                     info.request = Some(Request { id, refresh: boolean_attribute(element, "refresh")? == Some(true) });
+                    let filter = element.descendants().find(|it| it.is_in(namespace) && it.name() == "LocationFilter");
+                    info.filter = filter.map(|filter| LocationFilter::read(filter, namespace)).transpose()?;
                 }
                 "Configuration" => info.configuration = Some(Configuration::read(element, namespace)?),
                 _ => {}

@@ -101,6 +101,7 @@ pub fn location_info(user_text: &str) -> LocationInfo {
     LocationInfo {
         reports: vec![report(user_text), without_coordinate, Report::default()],
         request: Some(Request { id: user_text.into(), refresh: true }),
+        filter: None,
         configuration: Some(Configuration {
             normal: Reporting { minimum_interval_s: 10, period_s: Some(60), distance_m: Some(200) },
             emergency: Reporting { minimum_interval_s: 2, period_s: Some(5), distance_m: None },
