@@ -76,27 +76,24 @@ impl Delivery {
             self.duties.raise(Duty::Subscribe(Interest::Documents), cx.now + GATHER);
         }
         let next = match result {
-            _ if !is_cached => Next::Done,
-            Ok(()) => Next::At(cx.now + POLL),
-            Err(_) => Next::Retry,
+            Ok(()) if is_cached => Next::At(cx.now + POLL),
+            Err(_) if is_cached || cx.mcx.awaits_group(&group) => Next::Retry,
+            _ => Next::Done,
         };
         self.duties.finish(Duty::Fetch(group), next, cx.now);
     }
 
-    /// Only the configured XCAP root is ever asked, whatever the notification names.
+    /// Only the configured XCAP root is ever asked, whatever the notification names. A deletion, too, is taken from its
+    /// answer: dropping a group puts everybody out of it.
     pub(super) fn documents_changed(&mut self, diff: &XcapDiff, cx: &mut Context) {
         for change in &diff.documents {
             let Some((_, id)) = change.selector.split_once("/byGroupID/") else { continue };
             let group = percent_decode_str(id).decode_utf8_lossy().parse::<GroupId>().ok();
             let Some(cached) = group.and_then(|group| cx.mcx.state().document(&group)) else { continue };
-            match &change.new_etag {
-                // The tags have no quotes here, unlike HTTP's.
-                Some(new) if cached.etag.as_deref().is_some_and(|etag| etag.trim_matches('"') == new) => {}
-                Some(_) => self.duties.raise(Duty::Fetch(cached.group.clone()), cx.now),
-                None => {
-                    cx.mcx.group_missed(&cached.group, false, cx.now);
-                    self.duties.withdraw(&Duty::Fetch(cached.group.clone()));
-                }
+            // The tags have no quotes here, unlike HTTP's.
+            let tags = cached.etag.as_deref().zip(change.new_etag.as_deref());
+            if tags.is_none_or(|(cached, new)| cached.trim_matches('"') != new) {
+                self.duties.raise(Duty::Fetch(cached.group.clone()), cx.now);
             }
         }
     }

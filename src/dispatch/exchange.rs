@@ -14,8 +14,8 @@ use crate::mcx::{Caller, Claim, DeviceId, Refusal, State};
 use crate::model::{ClientId, GroupId, Impu, Service, Target, UserId};
 use crate::sip::{Headers, Incoming, Params, Response, SipUri};
 
-/// Groups that one request may have fetched.
-const MAX_FETCHES: usize = 32;
+/// Groups that one request may have fetched. Profiles in use have an N2 of 200.
+const MAX_FETCHES: usize = 256;
 
 pub enum Answer {
     Now(Response),

@@ -7,7 +7,7 @@ use super::evaluation::Occasion;
 use super::{Effect, GroupDocument, Mcx, UserState};
 use crate::config::AuthMode;
 use crate::directory::Directory;
-use crate::model::{Event, EventKind, GroupId, Map, Time, UserId};
+use crate::model::{Event, EventKind, GroupId, Map, Set, Time, UserId};
 
 const SHARE: usize = 256;
 /// How long a failed fetch is believed, so that requests for that group are answered without waiting again.
@@ -21,6 +21,8 @@ pub(super) struct Review {
     /// Another review is due when this one ends.
     again: bool,
     misses: Map<GroupId, Miss>,
+    /// Groups that an implicit affiliation or an alert's criteria wait for.
+    awaited: Set<GroupId>,
 }
 
 struct Miss {
@@ -60,14 +62,24 @@ impl Mcx {
 
     /// Whether the group could be at the group management server, and has not been asked for lately (TS 23.280 10.8.3.1).
     pub fn must_fetch(&self, group: &GroupId, now: Time) -> bool {
-        self.config.gms.is_some()
-            && self.state.is_homed_here(group)
-            && self.state.group(group).is_none()
-            && self.review.misses.get(group).is_none_or(|miss| now.since(miss.at) > MISS_LIFETIME)
+        self.is_unfetched(group) && self.review.misses.get(group).is_none_or(|miss| now.since(miss.at) > MISS_LIFETIME)
+    }
+
+    pub(super) fn is_unfetched(&self, group: &GroupId) -> bool {
+        self.config.gms.is_some() && self.state.is_homed_here(group) && self.state.group(group).is_none()
+    }
+
+    /// Whether a failed fetch must be repeated, because no request will come that asks again.
+    pub fn awaits_group(&self, group: &GroupId) -> bool {
+        self.review.awaited.contains(group) && self.is_unfetched(group)
     }
 
     pub(super) fn want_group(&mut self, group: &GroupId, now: Time) {
-        if self.must_fetch(group, now) {
+        let is_new = self.is_unfetched(group)
+            && (self.must_fetch(group, now) || self.review.is_unavailable(group))
+            && self.review.awaited.len() < MAX_MISSES
+            && self.review.awaited.insert(group.clone());
+        if is_new || self.must_fetch(group, now) {
             self.effects.push(Effect::Fetch(group.clone()));
         }
     }
@@ -75,10 +87,15 @@ impl Mcx {
     /// Takes a document from the group management server. A bad one leaves the last good copy in place.
     pub fn group_fetched(&mut self, document: GroupDocument) -> Result<(), String> {
         let group = document.group.clone();
+        // A server without entity tags sends the same document at every poll.
+        let changed = self.state.document(&group).is_none_or(|cached| cached.bytes != document.bytes);
         self.install_document(Arc::new(document))?;
         self.review.misses.remove(&group);
+        self.review.awaited.remove(&group);
         self.unsaved.document(group);
-        self.review.start();
+        if changed {
+            self.review.start();
+        }
         Ok(())
     }
 
@@ -93,9 +110,12 @@ impl Mcx {
 
     /// The group management server has no such group, or did not answer. Only the first drops a cached copy.
     pub fn group_missed(&mut self, group: &GroupId, unavailable: bool, now: Time) {
-        if !unavailable && self.state.fetched.remove(group).is_some() {
-            self.unsaved.document(group.clone());
-            self.review.start();
+        if !unavailable {
+            self.review.awaited.remove(group);
+            if self.state.fetched.remove(group).is_some() {
+                self.unsaved.document(group.clone());
+                self.review.start();
+            }
         }
         if self.review.misses.len() >= MAX_MISSES {
             self.review.misses.clear();
@@ -131,6 +151,7 @@ impl Mcx {
         if self.state.peer_of(id).is_none() {
             self.review_bindings(&mut user);
         }
+        user.defer_new_implicit_affiliations(old.entry.as_deref());
         self.review_affiliations(&mut user, now);
         self.review_aliases(&mut user);
         if old.clients == user.clients && old.devices.len() == user.devices.len() {

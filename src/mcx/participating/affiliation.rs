@@ -133,6 +133,10 @@ impl Mcx {
             if let Err(refusal) =
                 self.check_in_reach(caller, group).and_then(|()| self.affiliate(user, index, group, now))
             {
+                // Clients affiliate right after logging on, often before their first report.
+                if refusal == Refusal::OutsideArea && caller.user == user.id {
+                    user.clients[index].defer(group);
+                }
                 self.record_refusal(caller, Some(group), format!("affiliation: {refusal}"), now);
             }
         }
@@ -228,12 +232,15 @@ impl Mcx {
     pub(super) fn affiliate_implicitly(&mut self, user: &mut UserState, index: usize, now: Time) {
         let Some(entry) = user.entry.clone() else { return };
         for group in entry.service(user.clients[index].service).implicit_affiliations.iter() {
-            let unfetched =
-                self.config.gms.is_some() && self.state.is_homed_here(group) && self.state.group(group).is_none();
-            self.want_group(group, now);
-            if unfetched || self.affiliate(user, index, group, now) == Err(Refusal::OutsideArea) {
-                user.clients[index].deferred.push(group.clone());
-            }
+            self.attempt_implicit(user, index, group, now);
+        }
+    }
+
+    /// What stands in the way may pass, so it is tried again at each report and reload. Not so N2: the user chose.
+    pub(super) fn attempt_implicit(&mut self, user: &mut UserState, index: usize, group: &GroupId, now: Time) {
+        self.want_group(group, now);
+        if self.affiliate(user, index, group, now).is_err_and(|refusal| refusal != Refusal::TooManyAffiliations) {
+            user.clients[index].defer(group);
         }
     }
 
@@ -262,6 +269,9 @@ impl Mcx {
             let barred = |group: &GroupId| Some((group.clone(), self.check_standing(&user.id, service, group).err()?));
             for (group, refusal) in user.clients[index].groups().filter_map(barred).collect::<Vec<_>>() {
                 self.expel(user, index, &group, &refusal, now);
+                if user.is_implicit(service, &group) {
+                    user.clients[index].defer(&group);
+                }
             }
         }
         user.clients.retain(|client| client.device != DeviceId::PEER || !client.affiliations.is_empty());

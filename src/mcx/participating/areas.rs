@@ -1,12 +1,39 @@
 //! A group's two areas (TS 23.280 10.8.3.1, 10.8.4.4). The standard leaves them to the client; here the server holds
 //! the client to them as well.
 
-use crate::directory::Group;
-use crate::mcx::{Addressee, AlertKind, Device, Mcx, Message, Refusal, UserState};
-use crate::model::{GroupId, Time};
+use std::sync::Arc;
 
-/// Groups that one client can wait to re-enter.
-const MAX_DEFERRED: usize = 64;
+use crate::directory::{Group, User};
+use crate::mcx::{Addressee, AlertKind, Client, Device, Mcx, Message, Refusal, UserState};
+use crate::model::{GroupId, Service, Time};
+
+/// Groups that one client can wait to enter.
+const MAX_DEFERRED: usize = 256;
+
+impl Client {
+    pub(super) fn defer(&mut self, group: &GroupId) {
+        if self.deferred.len() < MAX_DEFERRED && !self.deferred.contains(group) {
+            self.deferred.push(group.clone());
+        }
+    }
+}
+
+impl UserState {
+    pub(super) fn is_implicit(&self, service: Service, group: &GroupId) -> bool {
+        self.entry.as_ref().is_some_and(|entry| entry.service(service).implicit_affiliations.contains(group))
+    }
+
+    /// A radio stays logged on for weeks, so what a reload adds to its profile cannot wait for the next log-on.
+    pub(in crate::mcx) fn defer_new_implicit_affiliations(&mut self, before: Option<&User>) {
+        let Some((entry, before)) = self.entry.as_ref().zip(before).filter(|_| !self.devices.is_empty()) else {
+            return;
+        };
+        for client in &mut self.clients {
+            let [now, before] = [&**entry, before].map(|entry| &entry.service(client.service).implicit_affiliations);
+            now.iter().filter(|group| !before.contains(group)).for_each(|group| client.defer(group));
+        }
+    }
+}
 
 impl Mcx {
     /// The permitted area needs a fresh position inside it.
@@ -33,31 +60,23 @@ impl Mcx {
             for group in user.clients[index].groups().filter(left).cloned().collect::<Vec<_>>() {
                 self.expel(user, index, &group, &Refusal::OutsideArea, now);
                 self.send_area_notice(user, index, &group, false);
-                if user.clients[index].deferred.len() < MAX_DEFERRED {
-                    user.clients[index].deferred.push(group);
-                }
+                user.clients[index].defer(&group);
             }
             for group in std::mem::take(&mut user.clients[index].deferred) {
-                self.retry_deferred(user, index, group, now);
+                self.retry_deferred(user, index, &group, now);
             }
         }
     }
 
-    fn retry_deferred(&mut self, user: &mut UserState, index: usize, group: GroupId, now: Time) {
+    fn retry_deferred(&mut self, user: &mut UserState, index: usize, group: &GroupId, now: Time) {
         let service = user.clients[index].service;
-        let implicit =
-            user.entry.as_ref().is_some_and(|entry| entry.service(service).implicit_affiliations.contains(&group));
-        let unfetched =
-            self.config.gms.is_some() && self.state.is_homed_here(&group) && self.state.group(&group).is_none();
-        self.want_group(&group, now);
-        let result = if implicit {
-            self.affiliate(user, index, &group, now)
-        } else {
-            self.check_joining(user, service, &group, now)
-        };
-        match result {
-            Ok(()) if !implicit => self.send_area_notice(user, index, &group, true),
-            Err(refusal) if unfetched || refusal == Refusal::OutsideArea => user.clients[index].deferred.push(group),
+        if user.is_implicit(service, group) {
+            return self.attempt_implicit(user, index, group, now);
+        }
+        let has_area = |group: Arc<Group>| group.permitted_area.is_some() || group.mandatory_area.is_some();
+        match self.check_joining(user, service, group, now) {
+            Ok(()) if self.state.group(group).is_some_and(has_area) => self.send_area_notice(user, index, group, true),
+            Err(Refusal::OutsideArea) => user.clients[index].defer(group),
             _ => {}
         }
     }
