@@ -1,0 +1,182 @@
+//! Location reports and their configuration (TS 23.280 10.9.2, TS 24.379 13.2.2, 13.2.4).
+
+use super::location_requests::{ask, coordinate};
+use super::{INSIDE, OUTSIDE, in_each_service};
+use crate::support::sim::{Kind, Radio, Request, location, secs};
+
+const LABEL: &str = "<ue-label xmlns=\"urn:mcxd:ns:extensions:1.0\">cab &amp; crew</ue-label>";
+
+/// The normal and the emergency period of the one configuration that came.
+#[track_caller]
+fn periods(radio: &Radio) -> Vec<String> {
+    radio.system.sim.advance(secs(2));
+    radio.one(Kind::LocationConfiguration).each("PeriodicReport", |period| period.text().to_owned())
+}
+
+fn report_of(radio: &Radio, content: &str) -> Request {
+    let (service, (media, _)) = (radio.service, location(radio.service, INSIDE));
+    let namespace = format!("urn:3gpp:ns:{service}LocationInfo:1.0");
+    let text = format!(
+        "<location-info xmlns='{namespace}'><Report ReportType='NonEmergency'>{content}</Report></location-info>"
+    );
+    radio.request("MESSAGE").part((media, text))
+}
+
+#[test]
+fn the_configuration_follows_authorisation_once() {
+    in_each_service("location = { interval_s = 90, distance_m = 300 }", |mc, service| {
+        let [bob] = mc.radios_in(service, ["bob"]);
+        let configuration = bob.one(Kind::LocationConfiguration);
+        configuration.assert_field("request-uri", &bob.id).assert_field("PeriodicReport", "90");
+        configuration
+            .assert_field("TravelledDistance", "300")
+            .assert_header("P-Asserted-Identity", &format!("<{}>", mc.uri(service.as_str())));
+        assert_eq!(configuration.parts()[1].0, format!("application/vnd.3gpp.{service}-location-info+xml"));
+        bob.register();
+        bob.none(Kind::LocationConfiguration);
+    });
+}
+
+#[test]
+fn the_configuration_can_be_left_to_another_server() {
+    in_each_service("location.configure = false", |mc, service| {
+        let [alice, bob] = mc.radios_in(service, ["alice", "bob"]);
+        alice.raise(&format!("user:{}", bob.id));
+        mc.sim.advance(secs(5));
+        [alice, bob].iter().for_each(|radio| radio.none(Kind::LocationConfiguration));
+    });
+}
+
+#[test]
+fn the_initiator_and_the_participants_report_faster_while_they_are_in_an_alert() {
+    in_each_service("", |mc, service| {
+        let [alice, bob, carol] = mc.radios_in(service, ["alice", "bob", "carol"]);
+        [&alice, &bob, &carol].iter().for_each(|radio| assert_eq!(periods(radio), ["60", "5"]));
+        bob.move_to(INSIDE);
+        let group = alice.raise("area:district");
+        bob.none(Kind::LocationConfiguration);
+        [&alice, &bob].iter().for_each(|radio| assert_eq!(periods(radio), ["5", "5"]));
+        carol.none(Kind::LocationConfiguration);
+
+        carol.move_to(INSIDE);
+        assert_eq!(periods(&carol), ["5", "5"]);
+        bob.move_to(OUTSIDE);
+        assert_eq!(periods(&bob), ["60", "5"]);
+        let [second] = mc.radios_in(service, ["carol"]);
+        assert_eq!(periods(&second), ["5", "5"]);
+
+        mc.restart();
+        mc.sim.advance(secs(2));
+        [&alice, &carol].iter().for_each(|radio| drop(radio.take_all()));
+        alice.ok(alice.adhoc_cancellation(&group, &[]));
+        [&alice, &carol].iter().for_each(|radio| assert_eq!(periods(radio), ["60", "5"]));
+    });
+}
+
+#[test]
+fn the_pace_drops_only_with_the_last_alert_and_a_group_alert_quickens_only_its_sender() {
+    in_each_service("", |mc, service| {
+        let [alice, dave] = mc.radios_in(service, ["alice", "dave"]);
+        [&alice, &dave].iter().for_each(|radio| drop(periods(radio)));
+        for group in ["fire", "fire", "medic"] {
+            alice.ok(alice.group_alert(group));
+        }
+        assert_eq!(periods(&alice), ["5", "5"]);
+        alice.ok(alice.group_cancellation("fire", &[]));
+        mc.sim.advance(secs(2));
+        [&alice, &dave].iter().for_each(|radio| radio.none(Kind::LocationConfiguration));
+        alice.ok(alice.group_cancellation("medic", &[]));
+        assert_eq!(periods(&alice), ["60", "5"]);
+    });
+}
+
+#[test]
+fn every_field_of_a_report_is_kept_and_passed_on() {
+    let (ecgi, neighbour) = (format!("310260{:028b}", 0x1a2b), format!("310260{:028b}", 7));
+    let ncgi = format!("310260{:036b}", 0x1a2b);
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        let measured = (mc.sim.now() - secs(3)).to_string();
+        let content = format!(
+            "<TriggerId>periodic</TriggerId><CurrentLocation>\
+             <CurrentServingEcgi><Ecgi>{ecgi}</Ecgi></CurrentServingEcgi>\
+             <NeighbouringEcgi><Ecgi>{neighbour}</Ecgi></NeighbouringEcgi>\
+             <MbmsSaId><SaId>4660</SaId></MbmsSaId><MbsfnArea><MbsfnAreaId>9</MbsfnAreaId></MbsfnArea>\
+             <CurrentCoordinate><longitude><threebytes>14056436</threebytes></longitude>\
+             <latitude><threebytes>11613906</threebytes></latitude><anyExt><altitude><twobytes>-35</twobytes></altitude>\
+             <horizontalaccuracy><onebyteunsignedhalfrange>10</onebyteunsignedhalfrange></horizontalaccuracy>\
+             <verticalaccuracy><onebyteunsignedhalfrange>20</onebyteunsignedhalfrange></verticalaccuracy></anyExt>\
+             </CurrentCoordinate><anyExt><locTimestamp>{measured}</locTimestamp>\
+             <FunctionalAlias>sip:chief@mc.example.org</FunctionalAlias>\
+             <CurrentServingNcgi><Ncgi>{ncgi}</Ncgi></CurrentServingNcgi>\
+             <CL_BearingAndSpeed><BearingAndSpeed>310E0036000202</BearingAndSpeed></CL_BearingAndSpeed></anyExt>\
+             </CurrentLocation><anyExt>{LABEL}</anyExt>"
+        );
+        bob.ok(report_of(&bob, &content));
+        control.ok(ask(&control, &[&bob]));
+        let report = control.one(Kind::LocationReport);
+        for (name, value) in [
+            ("CurrentServingEcgi", ecgi.as_str()),
+            ("NeighbouringEcgi", &neighbour),
+            ("Ncgi", &ncgi),
+            ("MbmsSaId", "4660"),
+            ("MbsfnArea", "9"),
+            ("longitude", "14056436"),
+            ("latitude", "11613906"),
+            ("altitude", "-35"),
+            ("horizontalaccuracy", "10"),
+            ("verticalaccuracy", "20"),
+            ("locTimestamp", &measured),
+            ("FunctionalAlias", "sip:chief@mc.example.org"),
+            ("BearingAndSpeed", "310E0036000202"),
+            ("ue-label", "cab & crew"),
+        ] {
+            report.assert_field(name, value);
+        }
+    });
+}
+
+#[test]
+fn of_several_measurements_in_the_early_form_the_newest_counts() {
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        let measurement = |(latitude, age): (u32, u64)| {
+            format!(
+                "<CurrentLocation><CurrentCoordinate><longitude>5</longitude><latitude>{latitude}</latitude>\
+                 </CurrentCoordinate><anyExt><locTimestamp>{}</locTimestamp></anyExt></CurrentLocation>",
+                mc.sim.now() - secs(age)
+            )
+        };
+        bob.ok(report_of(&bob, &[(100, 9), (200, 1), (300, 5)].map(measurement).concat()));
+        control.ok(ask(&control, &[&bob]));
+        control.one(Kind::LocationReport).assert_field("latitude", "200").assert_field("longitude", "5");
+    });
+}
+
+#[test]
+fn a_report_may_name_its_sender_by_any_id_but_nobody_else() {
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        let about = |user: &str, place| {
+            let uri = format!("<{service}-reporting-uri>{}</{service}-reporting-uri><CurrentLocation>", mc.uri(user));
+            bob.report(place).edit("<CurrentLocation>", &uri)
+        };
+        bob.ok(about("bob", INSIDE));
+        bob.ok(about("bob-data", INSIDE));
+        bob.send(about("alice", OUTSIDE)).assert_status(403).assert_warning("another user");
+        control.ok(ask(&control, &[&bob]));
+        control.one(Kind::LocationReport).assert_field("latitude", &coordinate(INSIDE));
+    });
+}
+
+#[test]
+fn an_alert_has_the_label_of_its_device_or_else_the_directorys() {
+    in_each_service("", |mc, service| {
+        let [handheld, cab, dave] = mc.radios_in(service, ["bob", "bob", "dave"]);
+        cab.ok(cab.report(INSIDE).edit("</Report>", &format!("<anyExt>{LABEL}</anyExt></Report>")));
+        for (radio, label) in [(cab, "cab & crew"), (handheld, "pool radio")] {
+            radio.ok(radio.group_alert("fire"));
+            dave.one(Kind::Alert).assert_field("ue-label", label);
+        }
+    });
+}
