@@ -11,7 +11,7 @@ use crate::sip::{self, Endpoint, Incoming, Method, Network, Response};
 const ALLOW: &str = "MESSAGE, NOTIFY, OPTIONS";
 
 pub(super) async fn run(link: Arc<Link>, mut network: Network, mut endpoint: Endpoint<Reply>, mut requests: Requests) {
-    let mut connections = 0;
+    let mut disconnections = 0;
     loop {
         network.receive(&mut endpoint);
         let mut events = Vec::new();
@@ -33,7 +33,7 @@ pub(super) async fn run(link: Arc<Link>, mut network: Network, mut endpoint: End
             tokio::task::yield_now().await;
             events.into_iter().for_each(|event| link.inbox.push(event));
         }
-        if std::mem::replace(&mut connections, network.counters().connections) > 0 && connections == 0 {
+        if std::mem::replace(&mut disconnections, endpoint.counters().disconnections) < disconnections {
             link.registration.connection_lost();
         }
         tokio::select! {

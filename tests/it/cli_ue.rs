@@ -79,6 +79,17 @@ fn a_listener_is_moved_into_an_adhoc_alert_from_another_terminal() {
 }
 
 #[test]
+fn a_listener_affiliates_again_after_a_restart_that_forgot_it() {
+    let (mut server, at) = start("store = 'memory'", Transport::Tcp);
+    let mut bob = listener(&at, &["listen", "--group", FIRE]);
+    server.stop(Signal::SIGKILL);
+    bob.wait_for_output("NOT REGISTERED");
+    server.restart();
+    run(&at, ALICE, &["raise", "--group", FIRE]);
+    bob.wait_for_output("ALERT");
+}
+
+#[test]
 fn received_text_cannot_steer_the_terminal() {
     let (_server, at) = start("", Transport::Tcp);
     let mut plain = listener(&at, &["listen", "--group", FIRE, "--label", "plain"]);
@@ -100,7 +111,9 @@ fn a_refusal_names_its_status_and_warning() {
     let error = event(&mut fail(&at, ALICE, &["raise", "--criteria", "near:soon", "--json"]), "error");
     assert_eq!((&error["status"], &error["warning"]), (&json!(403), &json!(187)));
     let group = "sip:police@mc.example.org";
-    assert!(fail(&at, ALICE, &["affiliate", FIRE, group]).log().contains(&format!("refused the affiliation to {group}")));
+    assert!(
+        fail(&at, ALICE, &["affiliate", FIRE, group]).log().contains(&format!("refused the affiliation to {group}"))
+    );
 }
 
 #[test]

@@ -110,7 +110,8 @@ async fn a_subscription_shows_changes_that_another_user_makes_or_proposes() {
     alice.propose(bob.user(), &change).await.unwrap();
     receives(&bob, |event| matches!(event, Event::Proposal(proposal) if proposal.change == change)).await;
     bob.affiliate([]).await.unwrap();
-    receives(&alice, |event| matches!(event, Event::ChangeOutcome(it) if it.groups[0].outcome == Outcome::Accepted)).await;
+    receives(&alice, |event| matches!(event, Event::ChangeOutcome(it) if it.groups[0].outcome == Outcome::Accepted))
+        .await;
 
     bob.unsubscribe(Topic::Affiliations).await.unwrap();
     receives(&bob, |event| matches!(event, Event::SubscriptionEnded { topic: Topic::Affiliations, .. })).await;
@@ -131,7 +132,8 @@ async fn an_alias_is_taken_over_and_a_position_requested() {
     receives(&bob, |event| matches!(event, Event::LocationConfiguration(_))).await;
     receives(&bob, |event| matches!(event, Event::LocationRequest(_))).await;
     bob.report_position(at(46.0)).await.unwrap();
-    receives(&alice, |event| matches!(event, Event::LocationReport(it) if it.location.coordinate == Some(at(46.0)))).await;
+    receives(&alice, |event| matches!(event, Event::LocationReport(it) if it.location.coordinate == Some(at(46.0))))
+        .await;
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -59,7 +59,10 @@ async fn perform(radio: &Radio, args: &Args) -> Result<Line, Failure> {
             Line::new("unregistered", format!("unregistered {}", radio.user()), json!({ "user": radio.user() }))
         }
         Command::Affiliate { groups } => affiliate(radio, groups).await?,
-        Command::Report { position } => report(radio, *position).await?,
+        Command::Report { position } => {
+            radio.report_position(*position).await?;
+            Line::reported(*position)
+        }
         Command::Raise { group, criteria, at, text } => {
             let alert =
                 group.clone().map_or_else(|| Raise::adhoc(criteria.as_deref().unwrap_or_default()), Raise::group);
@@ -87,11 +90,6 @@ async fn register(radio: &Radio) -> Result<Line, Error> {
     Ok(Line::new("registered", format!("registered {} for {}", radio.user(), radio.service()), fields))
 }
 
-async fn report(radio: &Radio, position: Coordinate) -> Result<Line, Error> {
-    radio.report_position(position).await?;
-    Ok(Line::reported(position))
-}
-
 /// The server leaves a refused group out of the status without a word, so that is where a refusal shows.
 async fn affiliate(radio: &Radio, groups: &[GroupId]) -> Result<Line, Failure> {
     radio.affiliate(groups.to_vec()).await?;
@@ -110,16 +108,10 @@ async fn affiliate(radio: &Radio, groups: &[GroupId]) -> Result<Line, Failure> {
 async fn listen(radio: &Radio, options: &Listen, json: bool) -> Result<Line, Failure> {
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     register(radio).await?.print(json)?;
-    if let Some(position) = options.at {
-        report(radio, position).await?.print(json)?;
-    }
-    if !options.group.is_empty() {
-        affiliate(radio, &options.group).await?;
-    }
-    radio.subscribe(Topic::Affiliations).await?;
+    take_post(radio, options).await?;
     Line::new("listening", "listening; Ctrl-C stops", json!({})).print(json)?;
     tokio::select! {
-        failure = print_events(radio, options.at, json) => return Err(failure.into()),
+        failure = print_events(radio, options, json) => return Err(failure.into()),
         () = keep_reporting(radio, options.at) => {}
         _ = interrupt.recv() => {}
         _ = terminate.recv() => {}
@@ -129,15 +121,31 @@ async fn listen(radio: &Radio, options: &Listen, json: bool) -> Result<Line, Fai
     Ok(Line::new("stopped", "stopped; still registered", json!({})))
 }
 
-async fn print_events(radio: &Radio, position: Option<Coordinate>, json: bool) -> std::io::Error {
+/// The position comes first, since a group may have a permitted area.
+async fn take_post(radio: &Radio, options: &Listen) -> Result<(), Failure> {
+    if let Some(position) = options.at {
+        radio.report_position(position).await?;
+    }
+    if !options.group.is_empty() {
+        affiliate(radio, &options.group).await?;
+    }
+    Ok(radio.subscribe(Topic::Affiliations).await?)
+}
+
+async fn print_events(radio: &Radio, options: &Listen, json: bool) -> std::io::Error {
     loop {
         let event = radio.next_event().await;
         if let Err(error) = Line::of(&event).print(json) {
             return error;
         }
-        if let (Event::LocationRequest(request), Some(position)) = (event, position) {
-            let report = Report { id: Some(request.id), location: Location::at(position), ..Report::default() };
-            warn_of(radio.report(report).await);
+        match (event, options.at) {
+            (Event::LocationRequest(request), Some(position)) => {
+                let report = Report { id: Some(request.id), location: Location::at(position), ..Report::default() };
+                warn_if_failed("a location report", radio.report(report).await);
+            }
+            // The server may have come back with nothing stored.
+            (Event::RegistrationRestored, _) => warn_if_failed("resuming", take_post(radio, options).await),
+            _ => {}
         }
     }
 }
@@ -147,13 +155,13 @@ async fn keep_reporting(radio: &Radio, position: Option<Coordinate>) {
     loop {
         tokio::time::sleep(REPORT_INTERVAL).await;
         if let Some(position) = position {
-            warn_of(radio.report_position(position).await);
+            warn_if_failed("a location report", radio.report_position(position).await);
         }
     }
 }
 
-fn warn_of(report: Result<(), Error>) {
-    if let Err(error) = report {
-        eprintln!("mcxd: a location report failed: {}", printable(&error.to_string()));
+fn warn_if_failed(what: &str, outcome: Result<(), impl ToString>) {
+    if let Err(error) = outcome {
+        eprintln!("mcxd: {what} failed: {}", printable(&error.to_string()));
     }
 }

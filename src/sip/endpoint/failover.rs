@@ -62,6 +62,7 @@ impl<T> Endpoint<T> {
     pub(super) fn closed(&mut self, flow: Flow, now: Time) {
         let Some(hop) = self.hops.find(flow) else { return };
         let was_open = self.hops.disconnect(hop) == Link::Open;
+        self.counters.disconnections += u64::from(was_open && flow.transport != Transport::Udp);
         if !was_open {
             let address = (flow.transport, flow.remote);
             self.down.insert(address, now + self.settings.down_memory, now);

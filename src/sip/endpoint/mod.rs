@@ -58,6 +58,8 @@ pub struct Counters {
     pub retransmissions: u64,
     pub timeouts: u64,
     pub failures: u64,
+    /// Connections that ended after they had been open.
+    pub disconnections: u64,
     /// Received retransmissions.
     pub absorbed: u64,
     pub malformed: u64,
