@@ -30,7 +30,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     logging::start(&config.log);
     allow_all_files();
     let server = Server::start(config, directory)?;
-    let listeners: Vec<_> = server.listeners().iter().map(ToString::to_string).collect();
+    let mut listeners: Vec<_> = server.listeners().iter().map(ToString::to_string).collect();
+    listeners.extend(server.http().map(|origin| origin.to_string()));
     // Scripts wait for this line, and learn from it the ports that the system chose.
     let _ = writeln!(std::io::stdout(), "listening on {}", listeners.join(" "));
     runtime.block_on(async {

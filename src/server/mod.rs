@@ -1,89 +1,46 @@
-//! The running server: a [`Node`](crate::node::Node) with sockets, a store and a clock, on a thread of its own.
-
-mod engine;
-mod handle;
-pub mod settings;
-mod xcap;
-
-use std::sync::Arc;
-use std::thread::JoinHandle;
-
-pub use handle::{Handle, Role, Status, Unavailable};
-pub use settings::store_url;
+//! The running server: the SIP thread and, if it is configured, HTTP beside it.
 
 use crate::config::Config;
 use crate::directory::Directory;
+use crate::http::Http;
+pub use crate::http::Origin;
+pub use crate::runtime::{Error, Handle, Role, Status, Unavailable, settings, store_url};
+use crate::runtime::{Prepared, SipThread};
 use crate::sip::Listen;
-
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error(transparent)]
-    Network(#[from] crate::sip::NetworkError),
-    #[error(transparent)]
-    Store(#[from] crate::store::StoreError),
-    #[error(transparent)]
-    Keys(#[from] crate::auth::KeyError),
-    #[error("gms: {0}")]
-    Gms(#[from] crate::fetch::FetchError),
-    #[error("{0}")]
-    Setting(String),
-    #[error(transparent)]
-    Io(#[from] std::io::Error),
-    #[error("the server's thread ended unexpectedly")]
-    Crashed,
-}
 
 /// Dropping it stops the server, as [`Server::stop`] does.
 pub struct Server {
-    handle: Handle,
-    listeners: Vec<Listen>,
-    thread: Option<JoinHandle<Result<(), Error>>>,
+    // In this order, so that `/readyz` says "stopping" for as long as SIP drains.
+    sip: SipThread,
+    http: Option<Http>,
 }
 
 impl Server {
     /// Returns once the server is serving, or is standing by for another node. It blocks meanwhile.
     pub fn start(config: Config, directory: Directory) -> Result<Server, Error> {
-        let (handle, inbox) = Handle::new(Arc::new(config), Arc::new(directory));
-        let (started, listeners) = std::sync::mpsc::channel();
-        let shared = handle.clone();
-        let thread = std::thread::Builder::new().name("sip".to_owned()).spawn(move || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(8).build()?;
-            let result = runtime.block_on(engine::run(shared, inbox, started));
-            // A fetch that hangs must not hold up the exit.
-            runtime.shutdown_background();
-            result
-        })?;
-        match listeners.recv() {
-            Ok(listeners) => Ok(Server { handle, listeners, thread: Some(thread) }),
-            Err(_) => Err(thread.join().ok().and_then(Result::err).unwrap_or(Error::Crashed)),
-        }
+        let sip = Prepared::new(config, directory);
+        // HTTP comes first, so that `/healthz` answers while a large store loads.
+        let http = sip.handle.config().http.as_ref().map(|settings| Http::start(settings, sip.handle.clone()));
+        let http = http.transpose().map_err(|error| Error::Setting(format!("http: {error}")))?;
+        Ok(Server { sip: sip.start()?, http })
     }
 
     /// The SIP listeners as bound, which tells the ports that the system chose.
     pub fn listeners(&self) -> &[Listen] {
-        &self.listeners
+        &self.sip.listeners
+    }
+
+    /// Where the API and the console are, as bound. `None` without `[http]`.
+    pub fn http(&self) -> Option<Origin> {
+        self.http.as_ref().map(Http::origin)
     }
 
     pub fn handle(&self) -> &Handle {
-        &self.handle
+        &self.sip.handle
     }
 
     /// Finishes what is under way, stores everything and closes the sockets. It blocks for a few seconds at most.
     pub fn stop(mut self) -> Result<(), Error> {
-        self.finish()
-    }
-
-    fn finish(&mut self) -> Result<(), Error> {
-        self.handle.ask_to_stop();
-        self.thread.take().map_or(Ok(()), |thread| thread.join().unwrap_or(Err(Error::Crashed)))
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        if let Err(error) = self.finish() {
-            tracing::error!(%error, "the server did not stop cleanly");
-        }
+        self.sip.stop()
     }
 }

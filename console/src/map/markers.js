@@ -1,0 +1,143 @@
+// The radios on the map. Those that an alert has not reached are the largest, lie on top, and are named first.
+
+import { selectedAlert, state } from "../state.js";
+import { isVisible, toPixel } from "./view.js";
+
+export const COLOURS = {
+  ground: "#0c1117",
+  text: "#edf2f7",
+  quiet: "#a2b1c1",
+  accent: "#6cb8ff",
+  failed: "#ff6b61",
+  pending: "#ffc53d",
+  acknowledged: "#45d49a",
+};
+
+/** Beyond this many of one kind, they are small plain marks, which are far quicker to draw. */
+const CROWD = 1500;
+const MAX_LABELS = 60;
+const MAX_LABEL_CHARS = 32;
+const SPRITE_PX = 22;
+
+/** @typedef {"stale" | "other" | "acknowledged" | "previewed" | "pending" | "failed"} Kind */
+/** @typedef {Point & { radio: Radio }} Marker */
+
+/** @type {Record<Kind, { colour: string, path: string, crowdPx: number }>} from the bottom to the top */
+const LOOKS = {
+  stale: { colour: "#7b8b9c", path: "M-3.5-3.5h7v7h-7zM-2-2v4h4v-4z", crowdPx: 1 },
+  other: { colour: "#8c9cad", path: "M-2.5-2.5h5v5h-5z", crowdPx: 2 },
+  acknowledged: { colour: COLOURS.acknowledged, path: "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0", crowdPx: 3 },
+  previewed: { colour: COLOURS.accent, path: "M0-6l6 6l-6 6l-6-6z", crowdPx: 4 },
+  pending: { colour: COLOURS.pending, path: "M0-8l8 14h-16z", crowdPx: 5 },
+  failed: { colour: COLOURS.failed, path: "M-5-8l5 5l5-5l3 3l-5 5l5 5l-3 3l-5-5l-5 5l-3-3l5-5l-5-5z", crowdPx: 7 },
+};
+const KINDS = /** @type {Kind[]} */ (Object.keys(LOOKS));
+
+/** @type {Map<string, HTMLCanvasElement>} */
+const sprites = new Map();
+
+/** @param {Kind} kind */
+function sprite(kind) {
+  const key = `${kind} ${devicePixelRatio}`;
+  const known = sprites.get(key);
+  if (known) return known;
+  const size = Math.round(SPRITE_PX * devicePixelRatio);
+  const canvas = Object.assign(document.createElement("canvas"), { width: size, height: size });
+  const [context, path] = [canvas.getContext("2d"), new Path2D(LOOKS[kind].path)];
+  if (context) {
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, size / 2, size / 2);
+    Object.assign(context, { strokeStyle: COLOURS.ground, lineWidth: 3, fillStyle: LOOKS[kind].colour });
+    context.stroke(path);
+    context.fill(path);
+  }
+  sprites.set(key, canvas);
+  return canvas;
+}
+
+/** @returns {Record<Kind, Marker[]>} */
+function visibleMarkers() {
+  /** @type {Record<Kind, Marker[]>} */
+  const markers = { stale: [], other: [], acknowledged: [], previewed: [], pending: [], failed: [] };
+  const [previewed, participants] = [state.draft?.preview?.users, !state.draft && selectedAlert() ? state.participants : null];
+  for (const [user, radios] of state.radios) {
+    for (const radio of radios) {
+      const { x, y } = toPixel(radio);
+      const marker = { x, y, radio };
+      if (!isVisible(marker)) continue;
+      const status = previewed?.has(user) ? "previewed" : (participants?.get(user)?.status ?? "left");
+      markers[status !== "left" ? status : radio.stale ? "stale" : "other"].push(marker);
+    }
+  }
+  return markers;
+}
+
+/**
+ * The radio under a pixel.
+ * @param {Point} pixel
+ * @param {number} reach in pixels
+ */
+export function radioAt(pixel, reach) {
+  let [nearest, least] = [/** @type {Radio | null} */ (null), reach];
+  for (const { x, y, radio } of Object.values(visibleMarkers()).flat()) {
+    const distance = Math.hypot(x - pixel.x, y - pixel.y);
+    if (distance <= least) [nearest, least] = [radio, distance];
+  }
+  return nearest;
+}
+
+/** Writes labels so that none covers another. The first to ask for a place gets it. */
+export class Labels {
+  /** @type {{ x: number, y: number, width: number }[]} */
+  #placed = [];
+
+  /** @param {CanvasRenderingContext2D} context */
+  constructor(context) {
+    this.context = context;
+  }
+
+  /**
+   * @param {string} text
+   * @param {Point} at the middle of its left edge, or of the whole if `centred`
+   * @param {string} colour
+   */
+  add(text, at, colour, centred = false) {
+    const { context } = this;
+    const shown = text.length > MAX_LABEL_CHARS ? `${text.slice(0, MAX_LABEL_CHARS - 1)}…` : text;
+    context.font = "600 12px system-ui, sans-serif";
+    const width = context.measureText(shown).width + 8;
+    const [x, y] = [at.x - (centred ? width / 2 : 0), at.y];
+    if (this.#placed.some((other) => Math.abs(other.y - y) < 18 && other.x < x + width && x < other.x + other.width)) return;
+    this.#placed.push({ x, y, width });
+    context.fillStyle = "#0c1117cc";
+    context.fillRect(x, y - 9, width, 18);
+    context.fillStyle = colour;
+    context.fillText(shown, x + 4, y + 4);
+  }
+}
+
+/**
+ * Returns a function that names them, for when the more important labels have their places.
+ * @param {CanvasRenderingContext2D} context
+ * @returns {(labels: Labels) => void}
+ */
+export function paintRadios(context) {
+  const markers = visibleMarkers();
+  const total = KINDS.reduce((sum, kind) => sum + markers[kind].length, 0);
+  for (const kind of KINDS) {
+    const [image, { colour, crowdPx }] = [sprite(kind), LOOKS[kind]];
+    const crowded = (kind === "failed" || kind === "pending" ? markers[kind].length : total) > CROWD;
+    context.fillStyle = colour;
+    for (const { x, y } of markers[kind]) {
+      if (crowded) context.fillRect(Math.round(x - crowdPx / 2), Math.round(y - crowdPx / 2), crowdPx, crowdPx);
+      else context.drawImage(image, Math.round(x) - SPRITE_PX / 2, Math.round(y) - SPRITE_PX / 2, SPRITE_PX, SPRITE_PX);
+    }
+  }
+  return (labels) => {
+    let named = 0;
+    for (const kind of KINDS.toReversed()) {
+      named += markers[kind].length;
+      if ((kind === "failed" || kind === "pending" ? named : total) > MAX_LABELS) return;
+      for (const { x, y, radio } of markers[kind]) labels.add(radio.name, { x: x + 10, y }, LOOKS[kind].colour);
+    }
+  };
+}
