@@ -42,7 +42,7 @@ fn in_each_service(flow: impl Fn(&System, Service, &Agent)) {
 }
 
 fn version(etag: &str, members: &[&str]) -> Result<Fetched, String> {
-    Ok(Fetched::Body { bytes: document(members).into_bytes().into(), etag: Some(format!("\"{etag}\"")) })
+    Ok(Fetched::Body { bytes: document(members).into_bytes(), etag: Some(format!("\"{etag}\"")) })
 }
 
 fn down() -> Result<Fetched, String> {
@@ -122,7 +122,7 @@ fn a_deleted_group_is_dropped_with_its_subscription() {
 fn the_last_good_copy_serves_without_a_wait_whatever_the_server_does() {
     in_each_service(|mc, service, gms| {
         let (alice, bob, _) = cached(mc, service, gms);
-        let garbled = Ok(Fetched::Body { bytes: b"<html>".to_vec().into(), etag: None });
+        let garbled = Ok(Fetched::Body { bytes: b"<html>".to_vec(), etag: None });
         for result in [down(), garbled, Ok(Fetched::NotModified)] {
             mc.restart();
             let before = mc.sim.now();
@@ -196,7 +196,7 @@ fn a_long_list_of_groups_is_fetched_whole() {
         bob.post(&bob.render(&bob.affiliation(&ids.iter().map(String::as_str).collect::<Vec<_>>())));
         mc.sim.settle();
         for fetch in mc.take_fetches() {
-            let bytes = document(&["bob"]).replace(GROUP, fetch.group.as_str()).into_bytes().into();
+            let bytes = document(&["bob"]).replace(GROUP, fetch.group.as_str()).into_bytes();
             mc.fetched(fetch.group, Ok(Fetched::Body { bytes, etag: None }));
         }
         assert_eq!(bob.notified_groups().len(), 100);
