@@ -1,7 +1,10 @@
 //! A connection on which every call has a time-out.
 
 use std::error::Error;
+use std::pin::pin;
 use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread};
 use std::time::Duration;
 
 use tokio::task::AbortHandle;
@@ -124,7 +127,7 @@ impl Session {
     }
 }
 
-/// A private runtime for the driver. Unlike tokio's own, it may be dropped anywhere.
+/// A private runtime for the driver. Unlike tokio's own, it may be waited on and dropped anywhere, even inside another.
 pub struct Runtime(Option<tokio::runtime::Runtime>);
 
 impl Runtime {
@@ -132,6 +135,27 @@ impl Runtime {
         let mut builder = tokio::runtime::Builder::new_multi_thread();
         let runtime = builder.worker_threads(1).thread_name("store-postgres").enable_all().build();
         Ok(Runtime(Some(runtime.map_err(|error| StoreError::unavailable(&database.name, error))?)))
+    }
+
+    /// The runtime's worker drives the sockets and timers, so this thread has only to poll.
+    pub fn block_on<F: Future>(&self, future: F) -> F::Output {
+        let (_context, waker) = (self.enter(), Waker::from(Arc::new(Unpark(thread::current()))));
+        // A task that calls this may have used up its budget, and cannot yield to get more.
+        let mut future = pin!(tokio::task::unconstrained(future));
+        loop {
+            match future.as_mut().poll(&mut Context::from_waker(&waker)) {
+                Poll::Ready(output) => return output,
+                Poll::Pending => thread::park(),
+            }
+        }
+    }
+}
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Unpark>) {
+        self.0.unpark();
     }
 }
 
