@@ -25,6 +25,7 @@ pub struct Gate {
     /// Held in this turn, for a batch that is not known yet.
     unsealed: Vec<Held>,
     sealed: VecDeque<(u64, Time, Held)>,
+    awaited: Option<u64>,
 }
 
 impl Gate {
@@ -34,6 +35,9 @@ impl Gate {
 
     /// What was held since the last call waits for this batch.
     pub fn seal(&mut self, batch: u64, now: Time) {
+        if self.has_unsealed() {
+            self.awaited = Some(batch);
+        }
         self.sealed.extend(self.unsealed.drain(..).map(|held| (batch, now, held)));
     }
 
@@ -41,9 +45,9 @@ impl Gate {
         self.sealed.pop_front_if(|(batch, ..)| *batch <= committed).map(|(.., held)| held)
     }
 
-    /// The newest batch that anything waits for.
+    /// The newest batch that anything has waited for. What a failed store let out early is no less urgent to store.
     pub fn awaited(&self) -> Option<u64> {
-        self.sealed.back().map(|(batch, ..)| *batch)
+        self.awaited
     }
 
     pub fn first_awaited(&self) -> Option<u64> {

@@ -223,8 +223,9 @@ impl<'a, 'c> Exchange<'a, 'c> {
     pub fn record(&mut self, rejection: &Rejection) {
         let routine = matches!(rejection, Rejection::Unavailable(_) | Rejection::Refused(Refusal::StaleTag));
         let unbound = || {
-            let user =
-                self.identities().first().map(UserId::from).filter(|_| self.procedure.kind == Kind::Essential)?;
+            let impu = self.identities().into_iter().next().filter(|_| self.procedure.kind == Kind::Essential)?;
+            let listed = self.cx.mcx.directory().user_by_impu(impu.as_str());
+            let user = listed.map_or_else(|| UserId::from(&impu), |entry| entry.id.clone());
             Some(Caller { user, service: self.service?, device: None, client: None })
         };
         if let Some(caller) =

@@ -68,12 +68,18 @@ impl Dispatcher {
 
     /// `may_fetch` is false for a request that has already waited for its group documents.
     fn run(&mut self, incoming: Incoming, source: Source, may_fetch: bool, delivery: &mut Delivery, cx: &mut Context) {
+        let revision = cx.mcx.revision();
         let mut exchange = Exchange::new(self, &incoming, &source, may_fetch, delivery, cx);
         // No input is known to panic. If one does, it costs that request and not everybody's alerts.
         let result = catch_unwind(AssertUnwindSafe(|| exchange.run())).unwrap_or(Err(Rejection::Bug));
-        let (procedure, service) = (exchange.procedure, exchange.service);
+        let (mut procedure, service) = (exchange.procedure, exchange.service);
         if let Err(rejection) = &result {
             exchange.record(rejection);
+        }
+        // A report that lets its sender into an alert must be sent again if a crash undoes that, or the radio would
+        // show an alert that nothing ever cancels.
+        if procedure.kind == Kind::Volatile && cx.mcx.revision() != revision {
+            procedure.kind = Kind::Essential;
         }
         match result {
             Ok(Answer::Now(response)) => self.answer(&incoming, &source, procedure, response, cx),

@@ -15,6 +15,8 @@ use crate::model::{AlertId, GroupId, Impu, Service, Set, Time, UserId};
 
 /// How long a position may wait. With the time that a commit takes, the store stays within 5 s.
 const CHECKPOINT: Duration = Duration::from_secs(4);
+/// How long a radio has to refresh its registration once the store is back.
+const GRACE: Duration = Duration::from_secs(60);
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Counters {
@@ -23,17 +25,22 @@ pub struct Counters {
     next_alert: u64,
     #[serde(skip)]
     serial: u64,
+    /// When this process took the state over.
+    #[serde(skip)]
+    pub(super) resumed_at: Time,
 }
 
 impl Counters {
     pub(super) fn new(now: Time) -> Counters {
-        Counters { epoch: now, next_alert: 1, serial: now.as_micros() }
+        Counters { epoch: now, next_alert: 1, serial: now.as_micros(), resumed_at: now }
     }
 }
 
 /// A record as it is now; `None` if it is gone.
 pub enum Change {
     Counters(Counters),
+    /// Whether the store is marked as filled from a backup.
+    Restored(bool),
     User(UserId, Option<Arc<UserState>>),
     Registrations(Impu, Option<Arc<Vec<Registration>>>),
     Alert(AlertId, Option<Arc<Alert>>),
@@ -46,6 +53,7 @@ pub enum Change {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Key {
     Counters,
+    Restored,
     User(UserId),
     Registrations(Impu),
     Alert(AlertId),
@@ -63,10 +71,15 @@ pub(super) struct Unsaved {
     last_roster: Option<AlertId>,
     positions: Set<UserId>,
     checkpoints: VecDeque<(Time, UserId)>,
+    /// Counts the changes to users and alerts, other than positions.
+    revision: u64,
+    /// No registration lapses before this.
+    pub grace_until: Time,
 }
 
 impl Unsaved {
     pub fn user(&mut self, id: &UserId) {
+        self.revision += 1;
         self.keys.insert(Key::User(id.clone()));
     }
 
@@ -81,6 +94,7 @@ impl Unsaved {
     }
 
     pub fn alert(&mut self, id: AlertId) {
+        self.revision += 1;
         self.keys.insert(Key::Alert(id));
     }
 
@@ -133,6 +147,16 @@ impl Mcx {
         !self.unsaved.keys.is_empty()
     }
 
+    /// Differs after a procedure that changed an alert, or more of a user than a position.
+    pub fn revision(&self) -> u64 {
+        self.unsaved.revision
+    }
+
+    /// A radio whose refresh is refused because the store has failed must not fall deaf for it.
+    pub fn postpone_lapses(&mut self, now: Time) {
+        self.unsaved.grace_until = now + GRACE;
+    }
+
     pub fn next_checkpoint(&self) -> Option<Time> {
         self.unsaved.checkpoints.front().map(|(due, _)| *due)
     }
@@ -148,6 +172,7 @@ impl Mcx {
         for key in std::mem::take(&mut self.unsaved.keys) {
             changes.push(match key {
                 Key::Counters => Change::Counters(self.counters),
+                Key::Restored => Change::Restored(false),
                 Key::User(id) => Change::User(id.clone(), self.state.user(&id)),
                 Key::Registrations(impu) => Change::Registrations(impu.clone(), self.registrations.get(&impu).cloned()),
                 Key::Alert(id) => Change::Alert(id, self.state.alert(id)),
@@ -172,7 +197,10 @@ impl Mcx {
     /// Takes back one stored record. The order does not matter; [`Mcx::resume`] follows the last.
     pub fn restore(&mut self, record: Change) {
         match record {
-            Change::Counters(counters) => self.counters = Counters { serial: self.counters.serial, ..counters },
+            Change::Counters(Counters { epoch, next_alert, .. }) => {
+                self.counters = Counters { epoch, next_alert, ..self.counters }
+            }
+            Change::Restored(true) => drop(self.unsaved.keys.insert(Key::Restored)),
             Change::User(_, Some(user)) => self.restore_user(Arc::unwrap_or_clone(user)),
             Change::Registrations(impu, Some(list)) => self.set_registrations(impu, Arc::unwrap_or_clone(list)),
             Change::Alert(_, Some(alert)) => self.index_alert(alert),
@@ -217,9 +245,14 @@ impl Mcx {
     /// Goes on where the restored state left off: evaluation, unacknowledged deliveries, and what partners are owed.
     pub fn resume(&mut self, now: Time) {
         self.unsaved.keys.insert(Key::Counters);
+        // What came after the backup is forgotten, so partners must say it again.
+        if self.unsaved.keys.contains(&Key::Restored) {
+            self.counters.epoch = now;
+        }
         for alert in self.state.alerts() {
             match alert.ended_at {
-                Some(ended_at) => self.schedule_purge(alert.id, ended_at),
+                // From now: however long the server was down, each cancellation that is owed is tried.
+                Some(_) => self.schedule_purge(alert.id, now),
                 None => self.resume_active(&alert, now),
             }
             self.effects.push(Effect::Entered { alert: alert.id, slots: self.slots(alert.id) });

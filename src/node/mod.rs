@@ -41,6 +41,8 @@ pub struct Node {
     dispatcher: Dispatcher,
     gate: Gate,
     commits: Commits,
+    /// Whether the store had failed at the last turn.
+    was_failed: bool,
     stopping: bool,
     live_events: Vec<Arc<Event>>,
 }
@@ -54,6 +56,7 @@ impl Node {
             commits: Commits::new(!matches!(config.store, crate::config::Store::Memory)),
             dispatcher: Dispatcher::new(config, tokens),
             gate: Gate::default(),
+            was_failed: false,
             stopping: false,
             live_events: Vec::new(),
         }
@@ -80,6 +83,9 @@ impl Node {
     /// Handles what the endpoint has received, and a bounded share of everything else.
     pub fn turn(&mut self, endpoint: &mut Endpoint, now: Time) {
         self.commits.check_stall(self.gate.waiting_since(), now);
+        if std::mem::replace(&mut self.was_failed, self.commits.has_failed()) || self.was_failed {
+            self.mcx.postpone_lapses(now);
+        }
         self.dispatcher.takes_changes = self.takes_changes();
         while let Some(event) = endpoint.poll_event() {
             self.step(endpoint, now, |dispatcher, delivery, cx| match event {

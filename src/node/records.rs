@@ -9,7 +9,7 @@ use crate::delivery::Subscription;
 use crate::mcx::{Alert, Change, Counters, GroupDocument, GroupState, Negotiation, UserState};
 use crate::model::{AlertId, Time};
 use crate::sip::DialogId;
-use crate::store::{Record, Row};
+use crate::store::{RESTORED, Record, Row};
 
 fn row_of<T: Record + 'static>(kind: &'static str, key: impl ToString, value: Option<impl Into<Arc<T>>>) -> Row {
     Row { kind, key: key.to_string(), value: value.map(|value| value.into() as Arc<dyn Record>) }
@@ -18,6 +18,7 @@ fn row_of<T: Record + 'static>(kind: &'static str, key: impl ToString, value: Op
 pub fn row(change: Change) -> Row {
     match change {
         Change::Counters(counters) => row_of::<Counters>("counters", "", Some(counters)),
+        Change::Restored(marked) => row_of::<bool>(RESTORED, "", marked.then_some(true)),
         Change::User(id, user) => row_of::<UserState>("user", id, user),
         Change::Registrations(impu, list) => row_of::<Vec<_>>("registrations", impu, list),
         Change::Alert(id, alert) => row_of::<Alert>("alert", id, alert),
@@ -40,6 +41,7 @@ fn change(kind: &str, key: &str, json: &[u8]) -> Result<Change, Problem> {
     use serde_json::from_slice as read;
     Ok(match kind {
         "counters" => Change::Counters(read(json)?),
+        RESTORED => Change::Restored(read(json)?),
         "user" => read(json).map(|user: UserState| Change::User(user.id.clone(), Some(user.into())))?,
         "registrations" => Change::Registrations(key.parse()?, Some(read(json)?)),
         "alert" => read(json).map(|alert: Alert| Change::Alert(alert.id, Some(alert.into())))?,

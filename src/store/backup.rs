@@ -12,6 +12,9 @@ use super::{Record, Settings, Store, StoreError, Url, postgres, sqlite};
 /// Long enough for the head start that a former leader gets after a restart of the database.
 const WAIT_TO_LEAD: Duration = Duration::from_secs(3);
 
+/// The kind of a row that marks a store as filled from a backup, until a server has started on it.
+pub const RESTORED: &str = "restored";
+
 /// Writes the store as it is at one moment to the new file `to`. The server may be running.
 pub fn backup(url: &Url, to: &Path) -> Result<()> {
     let mut reader = match url {
@@ -39,7 +42,10 @@ pub fn restore(from: &Path, url: &Url) -> Result<()> {
         thread::sleep(Duration::from_millis(250));
     }
     expect_empty(&store)?;
-    store.engine.transact(&mut |transaction| copy(reader.as_mut(), transaction))?;
+    store.engine.transact(&mut |transaction| {
+        copy(reader.as_mut(), transaction)?;
+        transaction.put(RESTORED, "", &true)
+    })?;
     store.engine.finish();
     Ok(())
 }
@@ -60,7 +66,7 @@ impl Record for Encoded<'_> {
 }
 
 fn copy(from: &mut dyn Reader, to: &mut dyn Transaction) -> Result<()> {
-    from.rows(&mut |kind, key, value| to.put(kind, key, &Encoded(value)))?;
+    from.rows(&mut |kind, key, value| if kind == RESTORED { Ok(()) } else { to.put(kind, key, &Encoded(value)) })?;
     let everything = Filter::default();
     let mut scan = Scan::new(&everything);
     while let Some(events) = scan.next(from)? {

@@ -21,7 +21,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use audit::{Audit, Cursor, Entry, Filter, Page};
-pub use backup::{backup, restore};
+pub use backup::{RESTORED, backup, restore};
 use engine::Engine;
 pub use error::StoreError;
 pub use url::Url;

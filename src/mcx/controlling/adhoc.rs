@@ -137,7 +137,9 @@ impl Mcx {
         // The right is checked before the alert is looked for (TS 24.379 12.1A.3.2).
         self.grant_adhoc_cancellation(caller, &request, true)?;
         let alert = self.own_adhoc(caller.service, &request.group).ok_or(Refusal::UnknownAlert)?;
-        let exists = alert.is_active() || (request.end_emergency && self.has_call(caller.service, &alert.group));
+        let exists = alert.is_active()
+            || (request.end_emergency && self.has_call(caller.service, &alert.group))
+            || self.may_be_retransmitted(caller, &alert);
         if !exists || request.originated_by.as_ref().is_some_and(|user| *user != alert.initiator) {
             return Err(Refusal::UnknownAlert);
         }
@@ -161,6 +163,12 @@ impl Mcx {
         }
         self.send_receipt(caller, &alert, cancel.then_some(false), end_emergency);
         Ok(())
+    }
+
+    /// Whether the caller cancelled the alert before a restart, in which the answer may have been lost.
+    fn may_be_retransmitted(&self, caller: &Caller, alert: &Alert) -> bool {
+        alert.ended_at.is_some_and(|ended_at| ended_at < self.counters.resumed_at)
+            && alert.cancellation.as_ref().is_some_and(|cancellation| cancellation.by == caller.user)
     }
 
     pub(in crate::mcx) fn grant_adhoc_cancellation(

@@ -282,7 +282,11 @@ impl Mcx {
         let mut user = self.draft(id);
         let lapsed = user.devices.iter().filter(|device| device.registration.expires_at <= now);
         for device in lapsed.map(|device| device.id).collect::<Vec<_>>() {
-            user.remove_device(device);
+            if now < self.unsaved.grace_until {
+                self.timers.insert((self.unsaved.grace_until, Timer::Binding(id.clone())));
+            } else {
+                user.remove_device(device);
+            }
         }
         user.clients.retain(|client| client.expires_at.is_none_or(|expires_at| expires_at > now));
         drop_idle_devices(&mut user);

@@ -33,12 +33,9 @@ impl Mcx {
             }
         };
         let content = Content { criteria: Some(criteria.into()), ..Content::default() };
-        self.resume_alert(
-            Alert { relayed_from: Some(partner.domain.clone()), content, ..query },
-            rule,
-            Occasion::Criteria,
-            now,
-        );
+        // A partner repeats its question, and that must not put out those whose position a restart has lost.
+        let occasion = if query.content == content { Occasion::Review } else { Occasion::Criteria };
+        self.resume_alert(Alert { relayed_from: Some(partner.domain.clone()), content, ..query }, rule, occasion, now);
         Ok(())
     }
 
