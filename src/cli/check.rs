@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::{Failure, counted, reported};
 use crate::directory::{Directory, load_with_config};
+use crate::server::settings;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,7 +18,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let (_, directory) = reported(load_with_config(&args.config))?;
+    let (config, directory) = reported(load_with_config(&args.config))?;
+    settings::check_credentials(&config)?;
     match print(args, &directory) {
         // A reader such as `head` may stop early.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),

@@ -95,6 +95,8 @@ pub struct Limits {
     pub message_bytes: usize,
     pub headers: usize,
     pub connections: usize,
+    /// In each of the three classes that overload tells apart.
+    pub queued_requests: usize,
     pub idle_connection_s: u64,
     /// How long a peer may take over one message or a handshake.
     pub slow_connection_s: u64,
@@ -110,6 +112,7 @@ impl Default for Limits {
             message_bytes: 1 << 20,
             headers: 128,
             connections: 20_000,
+            queued_requests: 65_536,
             idle_connection_s: 600,
             slow_connection_s: 20,
             devices_per_user: 8,
@@ -128,6 +131,7 @@ impl Limits {
             message_bytes: table.number("message_bytes", 4096..=1 << 28).unwrap_or(default.message_bytes),
             headers: table.number("headers", 16..=10_000).unwrap_or(default.headers),
             connections: table.number("connections", count()).unwrap_or(default.connections),
+            queued_requests: table.number("queued_requests", 256..=10_000_000).unwrap_or(default.queued_requests),
             idle_connection_s: table.number("idle_connection_s", 1..=7 * DAY_S).unwrap_or(default.idle_connection_s),
             slow_connection_s: table.number("slow_connection_s", 1..=HOUR_S).unwrap_or(default.slow_connection_s),
             devices_per_user: table.number("devices_per_user", 1..=255).unwrap_or(default.devices_per_user),

@@ -29,6 +29,7 @@ pub fn sip(config: &Config) -> Result<sip::Settings, Error> {
         name_servers: own.name_servers.clone(),
         tls: TlsFiles { certificate: tls.certificate.clone(), key: tls.key.clone(), ca: tls.ca.clone() },
         max_connections: limits.connections,
+        inbox_requests: limits.queued_requests,
         trusted: peers.chain([&own.trusted]).flatten().copied().collect(),
         idle_timeout: Duration::from_secs(limits.idle_connection_s),
         slow_timeout: Duration::from_secs(limits.slow_connection_s),
@@ -50,6 +51,15 @@ pub fn store(config: &Config) -> store::Settings {
         url: store_url(config),
         audit_retention: (days > 0).then(|| Duration::from_secs(days * 24 * 3600)),
     }
+}
+
+/// Reads the certificates and the token keys as a start would, but asks nothing of the network.
+pub fn check_credentials(config: &Config) -> Result<(), Error> {
+    sip::Network::check_tls(&listen(config), &sip(config)?.tls)?;
+    if config.auth.key_file.is_some() {
+        tokens(config)?;
+    }
+    Ok(())
 }
 
 /// `None` in directory mode.

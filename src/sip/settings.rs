@@ -86,12 +86,14 @@ pub struct Settings {
     pub max_connections: usize,
     /// Connections from one address outside `trusted`. 1,024, since radios may share a NAT.
     pub max_connections_per_address: usize,
+    /// Bytes of large, unfinished messages on all connections from outside `trusted`. 64 MiB.
+    pub max_unfinished_bytes: usize,
     pub trusted: Vec<IpNet>,
-    /// The time for a connection to open, with its TLS handshake. 4 s.
+    /// The time for a connection of ours to open, with its TLS handshake. 4 s.
     pub connect_timeout: Duration,
     /// The silence after which a connection that nobody asked to keep is closed. 10 minutes.
     pub idle_timeout: Duration,
-    /// How long a message may take to arrive, or a write may stall, before the connection is closed. 30 s.
+    /// How long a peer may take over its handshake or a message, or stall a write, before it is cut off. 30 s.
     pub slow_timeout: Duration,
     /// The kernel buffer asked for on UDP sockets. Linux caps it at `net.core.rmem_max`. 8 MiB.
     pub udp_buffer: usize,
@@ -109,6 +111,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub(super) fn trusts(&self, address: IpAddr) -> bool {
+        self.trusted.iter().any(|range| range.contains(&address))
+    }
+
     /// Timers F and J (RFC 3261 17.1.2.2, 17.2.2).
     pub(super) fn transaction_lifetime(&self) -> Duration {
         self.t1.saturating_mul(64)
@@ -138,6 +144,7 @@ impl Default for Settings {
             tls: TlsFiles::default(),
             max_connections: 100_000,
             max_connections_per_address: 1024,
+            max_unfinished_bytes: 64 << 20,
             trusted: Vec::new(),
             connect_timeout: Duration::from_secs(4),
             idle_timeout: Duration::from_secs(600),

@@ -24,6 +24,8 @@ pub(super) struct Connections {
     pub count: usize,
     per_address: Map<IpAddr, usize>,
     pub refused: u64,
+    /// What counts against `max_unfinished_bytes`.
+    pub unfinished: usize,
 }
 
 /// One connection's place within the limits.
@@ -67,7 +69,7 @@ impl Drop for Permit {
 
 fn permit_for(shared: &Arc<Shared>, remote: IpAddr, accepted: bool) -> Option<Permit> {
     let limit = shared.settings.max_connections;
-    match shared.settings.trusted.iter().any(|range| range.contains(&remote)) {
+    match shared.settings.trusts(remote) {
         true => Permit::take(shared, None, limit),
         // The last few places are kept for the core and for partners.
         false => Permit::take(shared, accepted.then_some(remote), limit - limit / 64),
@@ -103,7 +105,7 @@ async fn serve(socket: TcpStream, flow: Flow, permit: Permit) {
     }
     // Boxed, so that plain connections do not carry the room for TLS.
     Box::pin(async {
-        match within(shared.settings.connect_timeout, shared.tls.load_full().accept(socket)).await {
+        match within(shared.settings.slow_timeout, shared.tls.load_full().accept(socket)).await {
             Ok(secured) => {
                 let peer = tls::peer_names(secured.get_ref().1);
                 stream::run(secured, flow, peer, shared).await;

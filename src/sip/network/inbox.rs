@@ -123,7 +123,9 @@ impl Inbox {
     /// Queues a request, or hands it back.
     fn admit(&mut self, mut packet: Packet, now: Time) -> Option<Packet> {
         let class = (self.classify)(&packet.bytes);
-        let sender = self.hasher.hash_one((packet.flow, from_address(&packet.bytes)));
+        // A core speaks for many. Anyone else could take a share for each name that it makes up.
+        let from = self.settings.trusts(packet.flow.remote.ip()).then(|| from_address(&packet.bytes));
+        let sender = self.hasher.hash_one((packet.flow, from));
         let (queue, settings) = (&mut self.classes[class as usize], &self.settings);
         let [within, excess] = queue.senders.get(&sender).copied().unwrap_or_default();
         // Once a sender has requests in the excess lane, later ones follow them, to stay in order.
@@ -157,14 +159,15 @@ impl Inbox {
         turn.extend(std::iter::from_fn(|| self.next_request(now)).take(REQUESTS_PER_TURN).map(Input::Packet));
     }
 
-    /// The oldest request; or, once that has waited too long, the most important.
+    /// The oldest request; or, once that has waited too long or a class is half full, the most important.
     fn next_request(&mut self, now: Time) -> Option<Packet> {
         let fronts = self.classes.iter().enumerate().flat_map(|(class, queue)| {
             let lanes = queue.lanes.iter().enumerate();
             lanes.filter_map(move |(lane, waiting)| Some((waiting.front()?.arrival, class, lane)))
         });
         let mut next = fronts.clone().min()?;
-        if now.since(next.0.1) > self.settings.inbox_patience {
+        let is_filling = |queue: &Queue| queue.len() > self.settings.inbox_requests / 2;
+        if now.since(next.0.1) > self.settings.inbox_patience || self.classes.iter().any(is_filling) {
             self.served += 1;
             let favoured = if self.served.is_multiple_of(EXCESS_TURN) { EXCESS } else { WITHIN_SHARE };
             next = fronts.min_by_key(|&(_, class, lane)| (lane != favoured, class))?;

@@ -20,6 +20,8 @@ use crate::sip::{Frame, Framer, Input, Packet, PeerNames};
 const MIN_READ: usize = 4 << 10;
 /// Also how much one connection reads before the others have their turn.
 const MAX_READ: usize = 256 << 10;
+/// An unfinished message of up to this size is never the reason to close a connection.
+const SMALL_MESSAGE: usize = 16 << 10;
 /// Small chunks are joined into one write up to this size.
 const COALESCE: usize = 32 << 10;
 /// A peer that leaves this much unread, beyond its requests' share, is not read either.
@@ -33,6 +35,8 @@ struct State {
     unwritten: AtomicUsize,
     /// The [`Time`] before which the connection is not idle.
     in_use_until: AtomicU64,
+    /// Its part of `Connections::unfinished`.
+    unfinished: AtomicUsize,
     /// Whether the endpoint has been told that the connection is closed.
     closed: AtomicBool,
 }
@@ -103,7 +107,21 @@ impl Connection<'_> {
         self.shared.report(Input::Connected(self.flow));
     }
 
+    /// Notes how much of a message is held, so that strangers cannot fill the memory with messages that never end.
+    fn has_room_for(&self, held: usize) -> bool {
+        let settings = &self.shared.settings;
+        let counted = if held > SMALL_MESSAGE && !settings.trusts(self.flow.remote.ip()) { held } else { 0 };
+        let before = self.state.unfinished.swap(counted, Relaxed);
+        if counted == before {
+            return true;
+        }
+        let total = &mut self.shared.connections.lock().unfinished;
+        *total = *total - before + counted;
+        counted == 0 || *total <= settings.max_unfinished_bytes.max(settings.limits.message)
+    }
+
     fn close(&self) {
+        self.has_room_for(0);
         report_closed(&self.state, self.flow, self.shared);
         let writers = &mut self.shared.connections.lock().writers;
         if writers.get(&self.flow).is_some_and(|writer| Arc::ptr_eq(&writer.state, &self.state)) {
@@ -133,6 +151,9 @@ impl Connection<'_> {
             }
             self.touch();
             let Some(frames) = self.deliver(&mut framer, &mut buffer) else { return Ok(()) };
+            if !self.has_room_for(buffer.len()) {
+                return Err(io::Error::other("too many large messages are unfinished"));
+            }
             message_deadline = framer.is_mid_message().then(|| {
                 message_deadline.filter(|_| frames == 0).unwrap_or(self.shared.clock.now() + settings.slow_timeout)
             });

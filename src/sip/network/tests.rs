@@ -15,7 +15,7 @@ fn inbox(settings: Settings) -> Inbox {
         b'P' => Class::Normal,
         _ => Class::Low,
     };
-    Inbox::new(classify, &settings)
+    Inbox::new(classify, &Settings { trusted: vec!["192.0.2.7/32".parse().unwrap()], ..settings })
 }
 
 fn packet(transport: Transport, text: String) -> Packet {
