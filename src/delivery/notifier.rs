@@ -35,9 +35,8 @@ impl Delivery {
         let at_limit = !per_group && held >= self.config.limits.subscriptions_per_user;
         match self.subscriptions.select(&own, same).first() {
             Some(old) if at_limit || (per_group && new.expires_at > now) => self.remove_subscription(old, now),
-            _ if at_limit || self.subscriptions.count() >= MAX_SUBSCRIPTIONS => {
-                return Err(Refusal::Full("subscriptions"));
-            }
+            _ if at_limit => return Err(Refusal::TooManySubscriptions),
+            _ if self.subscriptions.count() >= MAX_SUBSCRIPTIONS => return Err(Refusal::Full("subscriptions")),
             _ => {}
         }
         self.install_subscription(new, now);

@@ -70,6 +70,8 @@ pub enum Refusal {
     UnknownAdhocGroup,
     #[error("the user has too many alerts going on")]
     TooManyAlerts,
+    #[error("the user has too many subscriptions")]
+    TooManySubscriptions,
     #[error("the location request names nobody of this system")]
     LocationTargets,
     #[error("the user may not request locations")]
@@ -107,6 +109,7 @@ impl Refusal {
             Refusal::Criteria(_) => "bad-criteria",
             Refusal::UnknownAlert | Refusal::UnknownAdhocGroup => "unknown-alert",
             Refusal::TooManyAlerts => "too-many-alerts",
+            Refusal::TooManySubscriptions => "too-many-subscriptions",
             Refusal::LocationTargets => "bad-location-targets",
             Refusal::Full(_) => "full",
         }
