@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::addressing::with_open_body;
 use super::duty::Duty;
+use super::wording::{LIST_BYTES, users_in};
 use super::{Context, Delivery};
 use crate::body::{self, Info, ListPart};
 use crate::directory::Right;
@@ -14,7 +15,7 @@ use crate::mcx::{Addressee, Alert, AlertKind, Notice, Recipient};
 use crate::model::{AlertId, Hasher, Map, Time, UserId};
 use crate::sip::Priority;
 
-/// Participants in one message. Even with none acknowledged it then fits a datagram.
+/// Participants in one message, unless their IDs are long.
 const PART: usize = 300;
 /// Messages in one round. Listeners beyond it have their turn in the next.
 const MAX_MESSAGES: usize = 1_000;
@@ -78,7 +79,10 @@ impl Delivery {
         if progress.sent.replace(hash) != Some(hash) {
             progress.unserved = listeners.len();
         }
-        let count = inside.len().div_ceil(PART).max(1);
+        let ids: Vec<_> = inside.iter().map(|recipient| state.service_id(&recipient.user, alert.service)).collect();
+        // A participant who has not acknowledged is in both lists.
+        let size = users_in(LIST_BYTES / 2, "<entry><uri-entry></uri-entry></entry>".len(), &ids).min(PART);
+        let count = inside.len().div_ceil(size).max(1);
         let served = progress.unserved.min(listeners.len()).min((MAX_MESSAGES / count).max(1));
         let turn: Vec<_> =
             listeners.iter().cycle().skip(progress.next_listener % listeners.len()).take(served).collect();
@@ -90,12 +94,13 @@ impl Delivery {
         }
 
         for index in (0..count).filter(|_| served > 0) {
-            let part = || inside.iter().skip(index * PART).take(PART);
-            let id_of = |recipient: &&Recipient| state.service_id(&recipient.user, alert.service);
+            let part = || ids.iter().zip(&inside).skip(index * size).take(size);
             let info = Info {
                 calling_group_id: Some(alert.group.clone()),
-                participants: Some(part().map(id_of).collect()),
-                not_acknowledged: Some(part().filter(|recipient| is_silent(recipient)).map(id_of).collect()),
+                participants: Some(part().map(|(id, _)| id.clone()).collect()),
+                not_acknowledged: Some(
+                    part().filter(|(_, recipient)| is_silent(recipient)).map(|(id, _)| id.clone()).collect(),
+                ),
                 list_part: (count > 1).then_some(ListPart { index: index as u32 + 1, count: count as u32 }),
                 ..Info::default()
             };

@@ -8,13 +8,14 @@ use std::time::Duration;
 use super::addressing::{Function, with_body};
 use super::duty::{Duty, Next};
 use super::subscriber::{FOREVER, Interest};
+use super::wording::{LIST_BYTES, repeated, users_in};
 use super::{Context, Delivery, Sent, is_success, is_transient};
 use crate::body::{Affiliation, Body, Info, ListPart, Presence, Purpose, ResourceLists, Tuple, Warning, compose};
 use crate::mcx::{Alert, Home, PeerKind, Query, Slot, State};
 use crate::model::{AlertId, Domain, GroupId, Map, Service, Time, UserId};
 use crate::sip::{Method, Outcome, Outgoing, Priority};
 
-/// Users in one message: some 50 KB, which even a datagram holds.
+/// Users in one message, unless their IDs are long.
 const PART: usize = 1_000;
 /// A partner is asked again this often, in case it lost the query without our noticing.
 const REFRESH: Duration = Duration::from_secs(60);
@@ -215,19 +216,24 @@ fn list_body(query: &Alert, info: Info, users: &[UserId]) -> Body {
     compose(info.write(query.service), [&users.iter().collect::<ResourceLists>().write()])
 }
 
+fn part_size(users: &[UserId]) -> usize {
+    users_in(LIST_BYTES, r#"<entry uri=""/>"#.len(), users).min(PART)
+}
+
 fn whole_list(state: &State, query: &Alert) -> VecDeque<Body> {
     let pages = state.recipients(query.id);
     let inside = pages.iter().flat_map(|page| page.iter()).filter(|recipient| recipient.inside);
     let users: Vec<_> = inside.map(|recipient| state.service_id(&recipient.user, query.service)).collect();
-    let count = users.len().div_ceil(PART).max(1);
+    let size = part_size(&users);
+    let count = users.len().div_ceil(size).max(1);
     let part = |index: usize| {
         let info = Info {
             response: Some(Purpose::GetUserlist),
-            criteria: query.content.criteria.as_deref().filter(|_| index == 0).map(str::to_owned),
+            criteria: repeated(query.content.criteria.as_deref().filter(|_| index == 0)),
             list_part: (count > 1).then_some(ListPart { index: index as u32 + 1, count: count as u32 }),
             ..Info::default()
         };
-        list_body(query, info, users.chunks(PART).nth(index).unwrap_or_default())
+        list_body(query, info, users.chunks(size).nth(index).unwrap_or_default())
     };
     (0..count).map(part).collect()
 }
@@ -239,7 +245,7 @@ fn changes(state: &State, query: &Alert, slots: BTreeSet<Slot>) -> VecDeque<Body
         let moved = recipients.iter().filter(|recipient| recipient.inside == inside);
         let users: Vec<_> = moved.map(|recipient| state.service_id(&recipient.user, query.service)).collect();
         let info = Info { request: Some(purpose), ..Info::default() };
-        bodies.extend(users.chunks(PART).map(|users| list_body(query, info.clone(), users)));
+        bodies.extend(users.chunks(part_size(&users)).map(|users| list_body(query, info.clone(), users)));
     }
     bodies
 }

@@ -2,7 +2,33 @@
 
 use crate::body::{self, Body, Change, ChangeOutcome, GroupOutcome, Info, Outcome, Purpose, Report, Template};
 use crate::mcx::{self, Alert, AlertKind, Content, GroupChange, Message, Receipt, State};
-use crate::model::Service;
+use crate::model::{Service, UserId};
+use crate::xml::escaped;
+
+// What each may take of a message, as written. The whole must stay under 64 KiB, or neither a datagram nor a common
+// proxy would carry it.
+const INFORMATION_BYTES: usize = 32 << 10;
+const CRITERIA_BYTES: usize = 8 << 10;
+pub const LIST_BYTES: usize = 52_000;
+
+/// Criteria that are only repeated for the reader. Long ones are left out, since a part would mean something else.
+pub fn repeated(criteria: Option<&str>) -> Option<String> {
+    criteria.filter(|criteria| escaped(criteria).len() <= CRITERIA_BYTES).map(str::to_owned)
+}
+
+fn abridged(information: &str) -> String {
+    let mut written = 0;
+    let overflows = |character: char| {
+        written += escaped(character.encode_utf8(&mut [0; 4])).len();
+        written > INFORMATION_BYTES
+    };
+    information.find(overflows).map_or_else(|| information.to_owned(), |end| format!("{}…", &information[..end]))
+}
+
+/// How many of these users fit into `bytes`, if each takes `markup` bytes besides its ID.
+pub fn users_in(bytes: usize, markup: usize, users: &[UserId]) -> usize {
+    bytes / (markup + users.iter().map(|user| escaped(user.as_str()).len()).max().unwrap_or_default())
+}
 
 /// What an alert says on every leg, and its location body.
 pub fn alert_content(service: Service, content: &Content) -> (Info, Option<Body>) {
@@ -10,8 +36,8 @@ pub fn alert_content(service: Service, content: &Content) -> (Info, Option<Body>
     let info = Info {
         mc_org: text(&content.organization),
         functional_alias: content.alias.clone(),
-        criteria: text(&content.criteria),
-        additional_information: text(&content.information),
+        criteria: repeated(content.criteria.as_deref()),
+        additional_information: content.information.as_deref().map(abridged),
         ue_label: text(&content.ue_label),
         location_unavailable: content.location.is_none(),
         ..Info::default()
@@ -49,7 +75,7 @@ pub fn cancellation(state: &State, alert: &Alert, to_group: bool) -> Template {
         calling_group_id: (!to_group).then(|| alert.group.clone()),
         originated_by: (*by != alert.initiator).then(|| state.service_id(&alert.initiator, alert.service)),
         functional_alias: cancellation.filter(|_| adhoc).and_then(|cancellation| cancellation.alias.clone()),
-        criteria: alert.content.criteria.as_deref().map(str::to_owned),
+        criteria: repeated(alert.content.criteria.as_deref()),
         ..Info::default()
     };
     let emergency = cancellation.is_some_and(|cancellation| cancellation.emergency_ended).then_some(false);
@@ -61,7 +87,7 @@ pub fn message(state: &State, service: Service, message: Message) -> Template {
     match message {
         Message::Receipt(receipt) => info = self::receipt(receipt),
         Message::Modified { group, criteria } => {
-            (info.calling_group_id, info.criteria) = (Some(group), criteria.as_deref().map(str::to_owned));
+            (info.calling_group_id, info.criteria) = (Some(group), repeated(criteria.as_deref()));
             info.response = Some(Purpose::ModifyCriteria);
         }
         Message::EmergencyEnded { group, by, adhoc } => {
@@ -92,7 +118,7 @@ fn receipt(receipt: Receipt) -> Info {
     let mut info = Info {
         calling_group_id: Some(receipt.group),
         client_id: receipt.client,
-        criteria: receipt.criteria.as_deref().map(str::to_owned),
+        criteria: repeated(receipt.criteria.as_deref()),
         ..Info::default()
     };
     if receipt.adhoc {
