@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Context, Delivery};
 use crate::config::Config;
 use crate::model::{Domain, Service, Time};
-use crate::sip::Answer;
+use crate::sip::{Answer, SipUri};
 
 /// In the answer to OPTIONS. It changes only when a server has lost its state.
 pub const EPOCH_HEADER: &str = "Mcxd-Epoch";
@@ -53,7 +53,10 @@ impl Links {
 impl Delivery {
     /// Starts probing other systems, and the core's next hops if there is a choice among them.
     pub fn start_probing(&self, cx: &mut Context) {
-        let core = self.config.sip.next_hop.iter().filter(|_| self.config.sip.next_hop.len() > 1).cloned();
+        let hops = &self.config.sip.next_hop;
+        // One name may stand for several servers.
+        let is_name = |uri: &Arc<str>| SipUri::parse(uri).is_some_and(|uri| uri.address().is_none());
+        let core = hops.iter().filter(|uri| hops.len() > 1 || is_name(uri)).cloned();
         let peers = self.links.0.iter().flat_map(|link| link.hops.iter().map(|(uri, _)| uri.clone()));
         cx.endpoint.watch(
             core.chain(peers).collect::<std::collections::BTreeSet<_>>(),

@@ -17,9 +17,11 @@ pub(super) struct History {
 }
 
 impl History {
-    /// A peer that said 503 was reached, so its flow is no alternative.
+    /// A peer that said 503 was reached, so its flow is no alternative. One that takes no connection at an address may
+    /// still have an open one from there.
     pub fn allows_flow(&self, flow: Flow) -> bool {
-        self.refusal.is_none() && !self.tried.contains(&(flow.transport, flow.remote))
+        let is_inbound = flow.transport != Transport::Udp && flow.listener < OUTBOUND;
+        self.refusal.is_none() && (is_inbound || !self.tried.contains(&(flow.transport, flow.remote)))
     }
 }
 
