@@ -13,6 +13,7 @@ mod notices;
 mod notifier;
 mod participant_lists;
 mod partners;
+mod plain_text;
 mod status;
 mod subscriber;
 mod subscription;
@@ -227,7 +228,7 @@ impl Delivery {
 
     pub fn outcome(&mut self, token: Token, outcome: Outcome, cx: &mut Context) {
         let (duty, sent) = match token.0 {
-            Purpose::Notice(flight) => return self.notice_ended(flight, outcome.status(), cx),
+            Purpose::Notice(flight) => return self.notice_ended(flight, &outcome, cx),
             Purpose::Duty(purpose) => *purpose,
         };
         let status = outcome.status();

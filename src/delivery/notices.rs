@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use super::addressing::with_open_body;
-use super::{Completion, Context, Delivery, Purpose, Token, back_off, is_success, is_transient, wording};
+use super::addressing::{with_body, with_open_body};
+use super::{Completion, Context, Delivery, Purpose, Token, back_off, is_success, is_transient, plain_text, wording};
 use crate::mcx::{Alert, DeviceId, Notice, Slot, State, Status};
-use crate::model::{AlertId, Map, Target, Time, UserId};
-use crate::sip::{Outgoing, Priority, Template, TransactionId};
+use crate::model::{AlertId, Map, Set, Target, Time, UserId};
+use crate::sip::{Outcome, Outgoing, Priority, Template, TransactionId};
 
 /// Recipients handed to the SIP layer in one turn.
 const SHARE: usize = 256;
@@ -61,6 +61,8 @@ pub struct Notices {
     /// Recipients of large changes that have not been looked at yet.
     backlog: VecDeque<(AlertId, std::vec::IntoIter<Slot>)>,
     rendered: Map<AlertId, Rendered>,
+    /// The devices that have asked for an alert as text.
+    wanting_text: Map<AlertId, Set<(UserId, DeviceId)>>,
 }
 
 impl Notices {
@@ -82,6 +84,7 @@ impl Notices {
 
     pub fn forget(&mut self, alert: AlertId) {
         self.rendered.remove(&alert);
+        self.wanting_text.remove(&alert);
         // The others end by themselves, at their outcome or their next try.
         self.tasks.retain(|_, tasks| {
             tasks.retain(|task| task.alert != alert || !matches!(task.stage, Stage::Refused));
@@ -189,28 +192,37 @@ impl Delivery {
                 None => with_open_body(headers, body),
             }
         };
-        let template =
-            if device == DeviceId::PEER && state.group(&alert.group).is_some_and(|g| g.linked.contains(&user.into())) {
-                render(true)
-            } else {
-                let fresh = || Rendered { of: alert.clone(), templates: [None, None] };
-                let rendered = self.notices.rendered.entry(alert.id).or_insert_with(fresh);
-                if !Arc::ptr_eq(&rendered.of, alert) {
-                    *rendered = fresh();
-                }
-                rendered.templates[usize::from(cancels)].get_or_insert_with(|| render(false)).clone()
-            };
+        let wanting_text = self.notices.wanting_text.get(&alert.id);
+        let template = if wanting_text.is_some_and(|devices| devices.contains(&(user.clone(), device))) {
+            with_body(self.addressing.headers(alert.service), plain_text::notice(state, alert, cancels))
+        } else if device == DeviceId::PEER && state.group(&alert.group).is_some_and(|g| g.linked.contains(&user.into()))
+        {
+            render(true)
+        } else {
+            let fresh = || Rendered { of: alert.clone(), templates: [None, None] };
+            let rendered = self.notices.rendered.entry(alert.id).or_insert_with(fresh);
+            if !Arc::ptr_eq(&rendered.of, alert) {
+                *rendered = fresh();
+            }
+            rendered.templates[usize::from(cancels)].get_or_insert_with(|| render(false)).clone()
+        };
         let request = self.addressing.to_user(state, user, alert.service, device, template)?;
         // A large cancellation must not hold up a new alert.
         Some(Outgoing { priority: if cancels { Priority::Normal } else { Priority::Alert }, ..request })
     }
 
-    pub(super) fn notice_ended(&mut self, flight: Flight, status: u16, cx: &mut Context) {
+    pub(super) fn notice_ended(&mut self, flight: Flight, outcome: &Outcome, cx: &mut Context) {
         let Some(mut task) = self.notices.take(&flight.user, flight.alert, flight.device) else { return };
         let (Stage::UnderWay { notice, .. }, Some(alert)) = (&task.stage, cx.mcx.state().alert(flight.alert)) else {
             return;
         };
-        let notice = *notice;
+        let (notice, status) = (*notice, outcome.status());
+        if task.device != DeviceId::PEER
+            && plain_text::is_asked_for(outcome)
+            && self.notices.wanting_text.entry(alert.id).or_default().insert((flight.user.clone(), task.device))
+        {
+            return self.notify_recipient(&alert, task.slot, Some((task.device, task.attempts)), cx);
+        }
         let result = if is_success(status) { Status::Acknowledged } else { Status::Failed(status) };
         let next = cx.mcx.settle_notice(&alert, task.slot, (task.device, notice), result, cx.now);
         if notice != Notice::Cancellation {
