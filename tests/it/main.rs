@@ -4,4 +4,8 @@ mod flows;
 pub mod support;
 
 mod fuzz;
+mod ims;
+mod limits;
+mod overload;
+mod security;
 mod ue;

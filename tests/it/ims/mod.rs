@@ -1,0 +1,5 @@
+//! The server behind an IMS core.
+
+mod isc;
+mod kamailio;
+mod next_hops;
