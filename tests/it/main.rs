@@ -7,5 +7,6 @@ mod fuzz;
 mod ims;
 mod limits;
 mod overload;
+mod policy;
 mod security;
 mod ue;
