@@ -3,10 +3,13 @@
 mod flows;
 pub mod support;
 
+mod cli_ue;
+mod demo;
 mod fuzz;
 mod ims;
 mod limits;
 mod overload;
 mod policy;
 mod security;
+mod sipp;
 mod ue;
