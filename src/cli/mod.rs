@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand.
 
+mod backup;
 mod check;
 mod demo;
 mod init;
@@ -33,6 +34,10 @@ enum Command {
     Check(check::Args),
     /// Run the server. SIGHUP reloads the directory and certificates; SIGTERM drains and exits
     Serve(serve::Args),
+    /// Copy the store, with its audit trail, to a new file. The server may be running
+    Backup(backup::Args),
+    /// Fill an empty store from a backup. The server must be stopped
+    Restore(backup::Args),
     /// Act as a radio: register, affiliate, report a position, raise or cancel an alert, listen
     Ue(Box<ue::Args>),
 }
@@ -44,6 +49,8 @@ pub fn run() -> ExitCode {
         Command::Init(args) => init::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Backup(args) => backup::backup(&args),
+        Command::Restore(args) => backup::restore(&args),
         Command::Ue(args) => ue::run(&args),
     };
     logging::flush();

@@ -18,6 +18,7 @@ use crate::sip::{self, Listen, Network};
 use crate::store::{Notice, Store, StoreError, Writer};
 
 const LEAD_POLL: Duration = Duration::from_millis(250);
+const LOAD_RETRY: Duration = Duration::from_millis(500);
 /// How long a stopping server waits for its answers and alerts to leave, and then for their acknowledgements.
 const DRAIN: Duration = Duration::from_secs(5);
 const LINGER: Duration = Duration::from_millis(500);
@@ -52,6 +53,7 @@ pub(super) async fn run(
     let config = handle.config().clone();
     let (sip, tokens, xcap) = (settings::sip(&config)?, settings::tokens(&config)?, Xcap::new(&config)?);
     let mut store = Some(Store::open(&settings::store(&config))?);
+    let has_standbys = matches!(config.store, crate::config::Store::Postgres(_));
     let (mut listen, mut started) = (settings::listen(&config), Some(started));
     loop {
         let network = Network::bind(&listen, &sip, classify, handle.0.clock)?;
@@ -68,12 +70,20 @@ pub(super) async fn run(
         engine.trace(&config.log.trace_users);
         let mut announce = || started.take().map(|started| started.send(listen.clone()));
         let end = match engine.stand_by(store.take(), &mut inbox, || drop(announce())).await? {
-            Some(mut store) => {
-                engine.load(&mut store)?;
-                inbox.role.send_replace(Role::Active);
-                announce();
-                engine.serve(store, &mut inbox).await?
-            }
+            Some(mut store) => match engine.load(&mut store) {
+                Err(error @ (StoreError::Unavailable { .. } | StoreError::Deposed)) if has_standbys => {
+                    tracing::error!(cause = %error, "the store cannot be loaded; this node stands by and tries again");
+                    announce();
+                    tokio::time::sleep(LOAD_RETRY).await;
+                    End::Deposed
+                }
+                loaded => {
+                    loaded?;
+                    inbox.role.send_replace(Role::Active);
+                    announce();
+                    engine.serve(store, &mut inbox).await?
+                }
+            },
             None => End::Stopped,
         };
         handle.0.state.store(None);
@@ -82,7 +92,9 @@ pub(super) async fn run(
             return Ok(());
         }
         // Its requests and connections go too, so that nothing more is said in the new leader's place.
-        tracing::warn!("another node has taken over; this one drops its state and stands by");
+        if engine.node.is_some() {
+            tracing::warn!("another node has taken over; this one drops its state and stands by");
+        }
         inbox.role.send_replace(Role::Standby);
         engine.network.close(Duration::ZERO).await;
     }
@@ -159,7 +171,7 @@ impl Engine {
     }
 
     /// Requests wait in the sockets meanwhile, which serves their senders better than a refusal.
-    fn load(&mut self, store: &mut Store) -> Result<(), Error> {
+    fn load(&mut self, store: &mut Store) -> Result<(), StoreError> {
         let (shared, now) = (self.handle.0.clone(), self.now());
         let mut node = Node::new(shared.config.clone(), self.handle.directory(), self.tokens.clone(), now);
         let mut records = 0_u64;
