@@ -5,7 +5,8 @@ use std::net::UdpSocket;
 use mcxd::model::Transport;
 use serde_json::{Value, json};
 
-use crate::support::process::{Process, Program, Signal, mcxd, own_address};
+use crate::support::issuer::{Issuer, token_mode};
+use crate::support::process::{Process, Program, Signal, Site, mcxd, own_address};
 use crate::ue::{ALICE, BOB, DIRECTORY, FIRE};
 
 fn spawn(server: &str, user: &str, args: &[&str]) -> Program {
@@ -122,6 +123,22 @@ fn a_password_answers_the_challenge() {
     assert!(fail(&at, ALICE, &["register"]).log().contains("401"));
     assert!(fail(&at, ALICE, &["register", "--password", "guess"]).log().contains("wrong name or password"));
     assert_eq!(run(&at, ALICE, &["affiliate", FIRE, "--password", "alice's secret"]), format!("affiliations: {FIRE}"));
+}
+
+#[test]
+fn an_access_token_authorises_the_radio() {
+    let (site, issuer) = (Site::new(), Issuer::new("current"));
+    site.write("keys", issuer.key_set());
+    site.write("directory/directory.toml", DIRECTORY);
+    let server = site.start(&token_mode());
+    let at = format!("tcp:{}", server.address(Transport::Tcp));
+    let forged = Issuer::new("current").token("alice");
+    assert!(fail(&at, ALICE, &["register", "--token", &forged]).log().contains("warning 101"));
+    assert!(fail(&at, ALICE, &["register"]).log().contains("token"));
+    assert_eq!(
+        run(&at, ALICE, &["affiliate", FIRE, "--token", &issuer.token("alice")]),
+        format!("affiliations: {FIRE}")
+    );
 }
 
 #[test]

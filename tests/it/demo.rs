@@ -1,10 +1,11 @@
 //! `mcxd demo`, as a newcomer runs it.
 
-use std::net::{SocketAddr, UdpSocket};
+use std::io::{Read, Write};
+use std::net::{SocketAddr, TcpStream, UdpSocket};
 
 use tempfile::TempDir;
 
-use crate::support::process::{Program, Signal, listeners, mcxd, own_address};
+use crate::support::process::{Program, Signal, eventually, listeners, mcxd, own_address};
 
 /// A demo that has told its story and is serving, with its SIP address.
 pub fn serving() -> (Program, SocketAddr) {
@@ -46,6 +47,27 @@ fn the_commands_that_it_prints_work() {
     assert!(bob.wait_for_output("ALERT from sip:alice@").ends_with("Person on the track"));
     demo.wait_for_output("is alerted by sip:alice@");
     assert!(demo.stop(Signal::SIGINT).success());
+}
+
+#[test]
+fn the_link_signs_in_to_a_console_with_moving_radios() {
+    let (mut demo, _) = serving();
+    let line = demo.wait_for_output("/#token=");
+    let (address, token) = line.split_once("http://").unwrap().1.split_once("/#token=").unwrap();
+    let get = |path: &str| {
+        let (mut connection, mut answer) = (TcpStream::connect(address).unwrap(), String::new());
+        write!(connection, "GET {path} HTTP/1.0\r\nHost: {address}\r\nAuthorization: Bearer {token}\r\n\r\n").unwrap();
+        connection.read_to_string(&mut answer).unwrap();
+        assert_eq!(answer.split(' ').nth(1), Some("200"), "{answer}");
+        answer.split_once("\r\n\r\n").unwrap().1.to_owned()
+    };
+    assert!(get("/").contains("<html"));
+    let latitude = || {
+        let user = get("/api/v1/users/sip:train-401@mc.example.org");
+        user.split_once("\"latitude\":").expect(&user).1.split([',', '}']).next().unwrap().to_owned()
+    };
+    let first = latitude();
+    eventually("the train to move", || (latitude() != first).then_some(()));
 }
 
 #[test]

@@ -43,12 +43,15 @@ async fn session(args: &Args) -> Result<(), Failure> {
     let radio = args.builder()?.start().await?;
     // Registering takes the device's Contact, so it is avoided while a `listen` of the same user may hold that.
     let mut outcome = perform(&radio, args).await;
-    let unbound = |error: &Error| error.warning() == Warning::UserUnknown.number(args.service);
-    if outcome.as_ref().is_err_and(|failure| failure.downcast_ref().is_some_and(unbound)) {
-        radio.register().await?;
+    if outcome.as_ref().is_err_and(|failure| failure.downcast_ref().is_some_and(|error| is_unbound(error, &radio))) {
+        register(&radio).await?;
         outcome = perform(&radio, args).await;
     }
     Ok(outcome?.print(args.json)?)
+}
+
+fn is_unbound(error: &Error, radio: &Radio) -> bool {
+    error.warning() == Warning::UserUnknown.number(radio.service())
 }
 
 async fn perform(radio: &Radio, args: &Args) -> Result<Line, Failure> {
@@ -84,8 +87,14 @@ async fn perform(radio: &Radio, args: &Args) -> Result<Line, Failure> {
     })
 }
 
-async fn register(radio: &Radio) -> Result<Line, Error> {
+/// A server in token mode accepts a REGISTER without a token and binds nobody, which only a further request shows.
+async fn register(radio: &Radio) -> Result<Line, Failure> {
     radio.register().await?;
+    if radio.status(Topic::Affiliations).await.is_err_and(|error| is_unbound(&error, radio)) {
+        return Err(
+            format!("registered, but not authorised for {}; the server may need --token", radio.service()).into()
+        );
+    }
     let fields = json!({ "user": radio.user(), "service": radio.service() });
     Ok(Line::new("registered", format!("registered {} for {}", radio.user(), radio.service()), fields))
 }
