@@ -25,6 +25,7 @@ const FILES: &[(&str, &str)] = &files![
     "sync.js",
     "map/geo.js",
     "map/input.js",
+    "map/labels.js",
     "map/map.js",
     "map/markers.js",
     "map/paint.js",

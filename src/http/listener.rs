@@ -99,7 +99,7 @@ impl Connection {
             }
         };
         if let Err(error) = result {
-            tracing::debug!(%error, "an HTTP connection ended");
+            tracing::debug!(?error, "an HTTP connection ended");
         }
     }
 }

@@ -45,6 +45,14 @@ export function showAlert(alert) {
 }
 
 /**
+ * Moves the map only if none of the alert is on it.
+ * @param {Api.Alert} alert
+ */
+export function revealAlert(alert) {
+  if (!extentOf(alert).map(toPixel).some(isVisible)) showAlert(alert);
+}
+
+/**
  * Moves the map only if the user is off it.
  * @param {string} user
  */

@@ -16,7 +16,6 @@ export const COLOURS = {
 /** Beyond this many of one kind, they are small plain marks, which are far quicker to draw. */
 const CROWD = 1500;
 const MAX_LABELS = 60;
-const MAX_LABEL_CHARS = 32;
 const SPRITE_PX = 22;
 
 /** @typedef {"stale" | "other" | "acknowledged" | "previewed" | "pending" | "failed"} Kind */
@@ -85,42 +84,12 @@ export function radioAt(pixel, reach) {
   return nearest;
 }
 
-/** Writes labels so that none covers another. The first to ask for a place gets it. */
-export class Labels {
-  /** @type {{ x: number, y: number, width: number }[]} */
-  #placed = [];
-
-  /** @param {CanvasRenderingContext2D} context */
-  constructor(context) {
-    this.context = context;
-  }
-
-  /**
-   * @param {string} text
-   * @param {Point} at the middle of its left edge, or of the whole if `centred`
-   * @param {string} colour
-   */
-  add(text, at, colour, centred = false) {
-    const { context } = this;
-    const shown = text.length > MAX_LABEL_CHARS ? `${text.slice(0, MAX_LABEL_CHARS - 1)}…` : text;
-    context.font = "600 12px system-ui, sans-serif";
-    const width = context.measureText(shown).width + 8;
-    const [x, y] = [at.x - (centred ? width / 2 : 0), at.y];
-    if (this.#placed.some((other) => Math.abs(other.y - y) < 18 && other.x < x + width && x < other.x + other.width)) return;
-    this.#placed.push({ x, y, width });
-    context.fillStyle = "#0c1117cc";
-    context.fillRect(x, y - 9, width, 18);
-    context.fillStyle = colour;
-    context.fillText(shown, x + 4, y + 4);
-  }
-}
-
 /**
  * Returns a function that names them, for when the more important labels have their places.
  * @param {CanvasRenderingContext2D} context
- * @returns {(labels: Labels) => void}
+ * @param {import("./labels.js").Labels} labels
  */
-export function paintRadios(context) {
+export function paintRadios(context, labels) {
   const markers = visibleMarkers();
   const total = KINDS.reduce((sum, kind) => sum + markers[kind].length, 0);
   for (const kind of KINDS) {
@@ -132,12 +101,13 @@ export function paintRadios(context) {
       else context.drawImage(image, Math.round(x) - SPRITE_PX / 2, Math.round(y) - SPRITE_PX / 2, SPRITE_PX, SPRITE_PX);
     }
   }
-  return (labels) => {
+  for (const marker of markers.failed.concat(markers.pending).slice(0, MAX_LABELS)) labels.avoid(marker);
+  return () => {
     let named = 0;
     for (const kind of KINDS.toReversed()) {
       named += markers[kind].length;
       if ((kind === "failed" || kind === "pending" ? named : total) > MAX_LABELS) return;
-      for (const { x, y, radio } of markers[kind]) labels.add(radio.name, { x: x + 10, y }, LOOKS[kind].colour);
+      for (const { x, y, radio } of markers[kind]) labels.beside(radio.name, { x, y }, LOOKS[kind].colour);
     }
   };
 }

@@ -3,7 +3,8 @@
 import { distance, title } from "../format.js";
 import { state } from "../state.js";
 import { destination, ring } from "./geo.js";
-import { COLOURS, Labels, paintRadios } from "./markers.js";
+import { Labels } from "./labels.js";
+import { COLOURS, paintRadios } from "./markers.js";
 import { paintGrid, paintTiles, roundDown } from "./tiles.js";
 import { metresPerPixel, middle, pixelOf, toPixel, view } from "./view.js";
 
@@ -70,7 +71,7 @@ function labelShapes(labels, text, shapes, colour) {
   const pixels = shapes.length > 0 ? pixelsOf(shapes[0].outline) : [];
   if (pixels.length === 0) return;
   const top = pixels.reduce((highest, pixel) => (pixel.y < highest.y ? pixel : highest));
-  labels.add(text, { x: top.x, y: top.y - 13 }, colour, true);
+  labels.above(text, top, colour);
 }
 
 /**
@@ -99,7 +100,7 @@ function paintDraft(context, labels, draft) {
   if (outline) paintShapes(context, [{ outline, holes: [] }], STYLES.draft);
   const pixels = handles(draft).map(pixelOf);
   for (const pixel of pixels) paintDisc(context, pixel, 7, COLOURS.accent, COLOURS.text);
-  if (outline?.type === "circle") labels.add(distance(outline.radius_m), { x: pixels[0].x + 12, y: pixels[0].y }, COLOURS.text);
+  if (outline?.type === "circle") labels.beside(distance(outline.radius_m), pixels[0], COLOURS.text);
 }
 
 /** @param {CanvasRenderingContext2D} context */
@@ -135,14 +136,14 @@ export function paint(context, again) {
   const alerts = (state.alerts ?? []).filter((alert) => alert.active);
   for (const area of state.areas) paintShapes(context, area.shapes, STYLES.area);
   for (const alert of alerts) paintShapes(context, alert.shapes, alert.id === state.selected ? STYLES.selected : STYLES.alert);
-  const nameRadios = paintRadios(context);
 
   const labels = new Labels(context);
+  const nameRadios = paintRadios(context, labels);
   if (state.draft) paintDraft(context, labels, state.draft);
   for (const radio of state.radios.get(state.user?.id ?? "") ?? []) {
     const { x, y } = toPixel(radio);
     paintDisc(context, { x, y }, 14, COLOURS.text);
-    labels.add(radio.name, { x: x + 18, y }, COLOURS.text);
+    labels.beside(radio.name, { x, y }, COLOURS.text, 18);
   }
   for (const alert of alerts) {
     labelShapes(labels, title(alert), alert.shapes, COLOURS.text);
@@ -151,9 +152,9 @@ export function paint(context, again) {
     paintDisc(context, { x, y }, 10, COLOURS.text, "#c62c22");
     Object.assign(context, { fillStyle: COLOURS.text, font: "800 14px system-ui, sans-serif" });
     context.fillText("!", x - context.measureText("!").width / 2, y + 5);
-    labels.add(alert.initiator_name ?? alert.initiator, { x: x + 14, y }, COLOURS.text);
+    labels.beside(alert.initiator_name ?? alert.initiator, { x, y }, COLOURS.text, 14);
   }
-  nameRadios(labels);
+  nameRadios();
   for (const area of state.areas) labelShapes(labels, area.name, area.shapes, COLOURS.quiet);
 
   paintScale(context);

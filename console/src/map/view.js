@@ -7,7 +7,7 @@ const MAX_SCALE = 2 ** 28;
 /** A single radio is shown with about a kilometre around it. */
 const MAX_FITTED_SCALE = 2 ** 23.5;
 /** Clear of the buttons that lie over the map. */
-const MARGIN_PX = 75;
+const MARGIN_PX = 90;
 
 export const view = {
   /** The centre. */

@@ -2,7 +2,7 @@
 
 import { el, fillButtons, mark, onChoice, setText, show } from "../dom.js";
 import { duration, joined, number, plain, title } from "../format.js";
-import { showAlert } from "../map/map.js";
+import { revealAlert, showAlert } from "../map/map.js";
 import { may, now, onChange, select, selectedAlert, state } from "../state.js";
 import { feeds } from "../sync.js";
 
@@ -37,7 +37,10 @@ function card(alert) {
     el("small", joined(alert.initiator_name ?? plain(alert.initiator), age, alert.call && "call", alert.emergency && "emergency")),
   ];
   if (!active && counts.pending + counts.failed === 0) return heading;
-  const figures = STATUSES.map((status) => el("span", mark(status), `${number(counts[status])} ${status}`));
+  if (parts.length === 0) return [...heading, verdict(alert)];
+  const figures = STATUSES.map((status) =>
+    el(counts[status] > 0 ? "span" : "span.none", el("strong", mark(status), number(counts[status])), el("small", status)),
+  );
   return [...heading, verdict(alert), el("span.bar", ...parts), el("span.counts", ...figures)];
 }
 
@@ -51,7 +54,10 @@ function announce(active) {
   const fresh = active.find((alert) => known && !known.has(key(alert)));
   if (fresh) setText("announcement", `New alert from ${fresh.initiator_name ?? plain(fresh.initiator)}: ${title(fresh)}`);
   // The operator is not taken away from an alert that is still going on.
-  if (fresh && !selectedAlert()?.active) choose(fresh.id);
+  if (fresh && (state.selected === fresh.id || !selectedAlert()?.active)) {
+    choose(fresh.id);
+    if (!state.draft) revealAlert(fresh);
+  }
   known = new Set(active.map(key));
 }
 

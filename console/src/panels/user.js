@@ -7,7 +7,10 @@ import { reveal } from "../map/map.js";
 import { changed, may, nameOf, now, onChange, state } from "../state.js";
 import { feeds } from "../sync.js";
 
-const MAX_RESULTS = 12;
+const MAX_RESULTS = 10;
+/** More are asked for than shown, so that "Engine 1" is found although "Engine 10" has the lower ID. */
+const CANDIDATES = 500;
+const NATURAL = new Intl.Collator("en", { numeric: true });
 const TYPING_PAUSE_MS = 120;
 const search = typed("search", HTMLInputElement);
 
@@ -86,13 +89,14 @@ function result({ id, name, role, organization, devices }) {
 async function find() {
   const text = search.value.trim();
   if (!text) return show("found", false);
-  /** @type {Api.Page<Api.User> & { problem?: string }} */
-  const { items, next, problem } = await call("GET", "users", { query: { search: text, limit: MAX_RESULTS } }).catch(
-    (error) => ({ items: [], next: null, problem: cause(error) }),
+  /** @type {{ items: Api.User[], problem?: string }} */
+  const { items, problem } = await call("GET", "users", { query: { search: text, limit: CANDIDATES } }).catch(
+    (error) => ({ items: [], problem: cause(error) }),
   );
   if (text !== search.value.trim()) return;
-  fillButtons("results", "row", items.map(result));
-  setText("results-note", problem ?? (next ? "There are more. Keep typing." : items.length === 0 ? "Nobody found." : ""));
+  items.sort((a, b) => NATURAL.compare(a.name ?? a.id, b.name ?? b.id));
+  fillButtons("results", "row", items.slice(0, MAX_RESULTS).map(result));
+  setText("results-note", problem ?? (items.length > MAX_RESULTS ? "There are more. Keep typing." : items.length === 0 ? "Nobody found." : ""));
   show("results-note", byId("results-note").textContent);
   show("found", byId("finder").contains(document.activeElement));
 }
