@@ -8,7 +8,9 @@ const SHAPE = /(?<=^|[\s,])(circle|polygon|near):([-+\d.;]+)/i;
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 export const alertingServices = () =>
-  (state.status?.operator.services ?? []).map(({ service }) => service).filter((service) => may("adhoc-alert", service));
+  (state.status?.operator.services ?? [])
+    .map(({ service }) => service)
+    .filter((service) => may("adhoc-alert", service));
 
 /**
  * @param {Draft["tool"]} tool
@@ -17,7 +19,17 @@ export const alertingServices = () =>
 export function begin(tool, alert = null) {
   const service = alert?.service ?? alertingServices()[0];
   state.user = null;
-  state.draft = { alert, service, tool, criteria: "", outline: null, follows: false, preview: null, problem: "", key: "" };
+  state.draft = {
+    alert,
+    service,
+    tool,
+    criteria: "",
+    outline: null,
+    follows: false,
+    preview: null,
+    problem: "",
+    key: "",
+  };
   setCriteria(state.draft, alert?.criteria ?? "");
 }
 
@@ -87,7 +99,8 @@ export function setOutline(draft, outline) {
 function termOf(outline, follows) {
   /** @param {Api.Place} place */
   const pair = (place) => `${+place.latitude.toFixed(5)};${+place.longitude.toFixed(5)}`;
-  if (outline.type === "polygon") return outline.points.length < 3 ? "" : `polygon:${outline.points.map(pair).join(";")}`;
+  if (outline.type === "polygon")
+    return outline.points.length < 3 ? "" : `polygon:${outline.points.map(pair).join(";")}`;
   const metres = Math.max(1, Math.round(outline.radius_m));
   return follows ? `near:${metres}` : `circle:${pair(outline.centre)};${metres}`;
 }

@@ -24,7 +24,8 @@ export function duration(milliseconds) {
 }
 
 /** @param {number} metres */
-export const distance = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${number(+(metres / 1000).toFixed(1))} km`);
+export const distance = (metres) =>
+  metres < 1000 ? `${Math.round(metres)} m` : `${number(+(metres / 1000).toFixed(1))} km`;
 
 /** @param {Api.Place} place */
 export const degrees = (place) => `${place.latitude.toFixed(5)}, ${place.longitude.toFixed(5)}`;
@@ -40,7 +41,10 @@ export const serviceName = (service) => ({ mcptt: "MCPTT", mcvideo: "MCVideo", m
 
 /** @param {Api.Alert} alert */
 export function title(alert) {
-  return alert.information ?? (alert.kind === "group" ? `Alert to ${alert.group_name ?? plain(alert.group)}` : "Ad hoc alert");
+  return (
+    alert.information ??
+    (alert.kind === "group" ? `Alert to ${alert.group_name ?? plain(alert.group)}` : "Ad hoc alert")
+  );
 }
 
 /** @param {number | null} status of the last attempt */

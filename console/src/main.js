@@ -60,7 +60,8 @@ async function signIn() {
   show("sign-in", false);
   show("console", true);
   startMap(showUser);
-  for (const start of [startHealth, startAlerts, startAlert, startTimeline, startCompose, startUser, startConfirm]) start();
+  for (const start of [startHealth, startAlerts, startAlert, startTimeline, startCompose, startUser, startConfirm])
+    start();
   for (const feed of Object.values(feeds)) feed.run((refusal) => signOut(`Signed out: ${refusal.message}.`));
   // For the ages that the panels show.
   setInterval(changed, 1000);

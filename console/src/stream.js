@@ -17,7 +17,7 @@ export async function follow(onEvent) {
   try {
     const response = await open("GET", "events", { signal: abort.signal });
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-    for (let partial = ""; ; ) {
+    for (let partial = ""; ;) {
       const chunk = await reader?.read();
       if (!chunk || chunk.done) throw new Error("the event stream has ended");
       clearTimeout(watchdog);

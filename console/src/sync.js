@@ -45,7 +45,8 @@ class Feed {
         if (this.name) state.faults.delete(this.name);
       } catch (error) {
         const status = error instanceof Refusal ? error.status : 0;
-        if (error instanceof Refusal && (status === 401 || (status === 403 && this === feeds.status))) onRejected(error);
+        if (error instanceof Refusal && (status === 401 || (status === 403 && this === feeds.status)))
+          onRejected(error);
         if (this.name && status !== 403) state.faults.add(this.name);
       }
       changed();
@@ -85,7 +86,8 @@ async function readAlerts() {
   /** @type {Api.Alert[]} */
   const alerts = await all("alerts");
   state.alerts = alerts;
-  if (!alerts.some((alert) => alert.id === state.selected)) select(alerts.findLast((alert) => alert.active)?.id ?? null);
+  if (!alerts.some((alert) => alert.id === state.selected))
+    select(alerts.findLast((alert) => alert.active)?.id ?? null);
   changed();
   const { selected } = state;
   const current = participantsRead.of === state.participants && participantsRead.at > lastEventAt;
@@ -107,7 +109,8 @@ async function readTimeline() {
   const query = { alert: selected, order: "newest", limit: TIMELINE_ENTRIES };
   /** @type {Api.Page<Api.Entry>} */
   const { items, next } = await call("GET", "audit", { query });
-  if (next !== null) items.push(...(await call("GET", "audit", { query: { ...query, after: next, kind: MILESTONES } })).items);
+  if (next !== null)
+    items.push(...(await call("GET", "audit", { query: { ...query, after: next, kind: MILESTONES } })).items);
   if (selected === state.selected) state.timeline = { entries: items, complete: next === null };
 }
 

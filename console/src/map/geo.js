@@ -79,7 +79,9 @@ export function ring(outline) {
   const places =
     outline.type === "polygon"
       ? outline.points
-      : Array.from({ length: CIRCLE_POINTS }, (_, n) => destination(outline.centre, (360 * n) / CIRCLE_POINTS, outline.radius_m));
+      : Array.from({ length: CIRCLE_POINTS }, (_, n) =>
+          destination(outline.centre, (360 * n) / CIRCLE_POINTS, outline.radius_m),
+        );
   const points = places.map(project);
   for (let n = 1; n < points.length; n++) points[n].x = points[n - 1].x + eastward(points[n - 1].x, points[n].x);
   rings.set(outline, points);

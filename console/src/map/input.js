@@ -39,7 +39,11 @@ const handleAt = (draft, pixel) => handles(draft).findIndex((place) => apart(pix
 function moveHandle(draft, handle, to) {
   const { outline } = draft;
   if (outline?.type === "polygon") setOutline(draft, { ...outline, points: outline.points.with(handle, to) });
-  else if (outline) setOutline(draft, handle === 0 ? { ...outline, radius_m: metresBetween(outline.centre, to) } : { ...outline, centre: to });
+  else if (outline)
+    setOutline(
+      draft,
+      handle === 0 ? { ...outline, radius_m: metresBetween(outline.centre, to) } : { ...outline, centre: to },
+    );
 }
 
 /**
@@ -47,7 +51,8 @@ function moveHandle(draft, handle, to) {
  * @param {Point} pixel
  */
 function placeCircle(draft, pixel) {
-  const radius_m = draft.outline?.type === "circle" ? draft.outline.radius_m : +(FIRST_RADIUS_PX * metresPerPixel()).toPrecision(2);
+  const radius_m =
+    draft.outline?.type === "circle" ? draft.outline.radius_m : +(FIRST_RADIUS_PX * metresPerPixel()).toPrecision(2);
   draft.tool = null;
   setOutline(draft, { type: "circle", centre: placeAt(pixel), radius_m });
 }
@@ -105,7 +110,8 @@ function press({ key, shiftKey }, click) {
     draft.tool = "polygon";
     setOutline(draft, { ...outline, points: outline.points.slice(0, -1) });
   } else if (key !== "Enter" && key !== " ") return false;
-  else if (draft && (draft.tool === "circle" || (outline?.type === "circle" && !draft.follows))) placeCircle(draft, middle());
+  else if (draft && (draft.tool === "circle" || (outline?.type === "circle" && !draft.follows)))
+    placeCircle(draft, middle());
   else click(middle());
   return true;
 }

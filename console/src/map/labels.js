@@ -25,7 +25,9 @@ export class Labels {
    */
   beside(text, { x, y }, colour, gap = MARKER_PX + 2) {
     this.#write(text, colour, (width) =>
-      [0, -HEIGHT_PX, HEIGHT_PX].flatMap((down) => [x + gap, x - gap - width].map((left) => ({ x: left, y: y + down }))),
+      [0, -HEIGHT_PX, HEIGHT_PX].flatMap((down) =>
+        [x + gap, x - gap - width].map((left) => ({ x: left, y: y + down })),
+      ),
     );
   }
 
@@ -49,7 +51,9 @@ export class Labels {
     context.font = "600 12px system-ui, sans-serif";
     const width = context.measureText(shown).width + 8;
     const place = places(width).find(({ x, y }) =>
-      this.#taken.every((other) => Math.abs(other.y - y) >= HEIGHT_PX || other.x >= x + width || x >= other.x + other.width),
+      this.#taken.every(
+        (other) => Math.abs(other.y - y) >= HEIGHT_PX || other.x >= x + width || x >= other.x + other.width,
+      ),
     );
     if (!place) return;
     this.#taken.push({ ...place, width });

@@ -30,7 +30,10 @@ const pointsOf = (shapes) => shapes.flatMap((shape) => ring(shape.outline));
 const extentOf = (alert) => [...pointsOf(alert.shapes), ...(alert.location ? [project(alert.location)] : [])];
 
 function showEverything() {
-  const live = [...[...state.radios.values()].flat(), ...(state.alerts ?? []).filter((alert) => alert.active).flatMap(extentOf)];
+  const live = [
+    ...[...state.radios.values()].flat(),
+    ...(state.alerts ?? []).filter((alert) => alert.active).flatMap(extentOf),
+  ];
   fit(live.length > 0 ? live : pointsOf(state.areas.flatMap((area) => area.shapes)));
   // With only the areas to go by, it looks again when there are radios.
   view.chosen = live.length > 0;

@@ -19,16 +19,25 @@ const MAX_LABELS = 60;
 const SPRITE_PX = 22;
 
 /** @typedef {"stale" | "other" | "acknowledged" | "previewed" | "pending" | "failed"} Kind */
+/** @typedef {[string, number]} Crowd a colour and a size. Those who need nothing are dim, so that the others stand out. */
 /** @typedef {Point & { radio: Radio }} Marker */
 
-/** @type {Record<Kind, { colour: string, path: string, crowdPx: number }>} from the bottom to the top */
+/** @type {Record<Kind, { colour: string, path: string, crowd: Crowd }>} from the bottom to the top */
 const LOOKS = {
-  stale: { colour: "#7b8b9c", path: "M-3.5-3.5h7v7h-7zM-2-2v4h4v-4z", crowdPx: 1 },
-  other: { colour: "#8c9cad", path: "M-2.5-2.5h5v5h-5z", crowdPx: 2 },
-  acknowledged: { colour: COLOURS.acknowledged, path: "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0", crowdPx: 3 },
-  previewed: { colour: COLOURS.accent, path: "M0-6l6 6l-6 6l-6-6z", crowdPx: 4 },
-  pending: { colour: COLOURS.pending, path: "M0-8l8 14h-16z", crowdPx: 5 },
-  failed: { colour: COLOURS.failed, path: "M-5-8l5 5l5-5l3 3l-5 5l5 5l-3 3l-5-5l-5 5l-3-3l5-5l-5-5z", crowdPx: 7 },
+  stale: { colour: "#7b8b9c", path: "M-3.5-3.5h7v7h-7zM-2-2v4h4v-4z", crowd: ["#4a5866", 2] },
+  other: { colour: "#8c9cad", path: "M-2.5-2.5h5v5h-5z", crowd: ["#6d7d8e", 2] },
+  acknowledged: {
+    colour: COLOURS.acknowledged,
+    path: "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
+    crowd: ["#237a58", 3],
+  },
+  previewed: { colour: COLOURS.accent, path: "M0-6l6 6l-6 6l-6-6z", crowd: [COLOURS.accent, 4] },
+  pending: { colour: COLOURS.pending, path: "M0-8l8 14h-16z", crowd: [COLOURS.pending, 5] },
+  failed: {
+    colour: COLOURS.failed,
+    path: "M-5-8l5 5l5-5l3 3l-5 5l5 5l-3 3l-5-5l-5 5l-3-3l5-5l-5-5z",
+    crowd: [COLOURS.failed, 7],
+  },
 };
 const KINDS = /** @type {Kind[]} */ (Object.keys(LOOKS));
 
@@ -57,7 +66,10 @@ function sprite(kind) {
 function visibleMarkers() {
   /** @type {Record<Kind, Marker[]>} */
   const markers = { stale: [], other: [], acknowledged: [], previewed: [], pending: [], failed: [] };
-  const [previewed, participants] = [state.draft?.preview?.users, !state.draft && selectedAlert() ? state.participants : null];
+  const [previewed, participants] = [
+    state.draft?.preview?.users,
+    !state.draft && selectedAlert() ? state.participants : null,
+  ];
   for (const [user, radios] of state.radios) {
     for (const radio of radios) {
       const { x, y } = toPixel(radio);
@@ -85,6 +97,22 @@ export function radioAt(pixel, reach) {
 }
 
 /**
+ * Draws one square for all the markers that would overlap in it.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Marker[]} markers
+ * @param {Crowd} crowd
+ */
+function paintCrowd(context, markers, [colour, size]) {
+  /** @type {Set<number>} */
+  const drawn = new Set();
+  context.fillStyle = colour;
+  for (const { x, y } of markers) {
+    const [column, row] = [Math.floor(x / size), Math.floor(y / size)];
+    if (drawn.size < drawn.add(row * 8192 + column).size) context.fillRect(column * size, row * size, size, size);
+  }
+}
+
+/**
  * Returns a function that names them, for when the more important labels have their places.
  * @param {CanvasRenderingContext2D} context
  * @param {import("./labels.js").Labels} labels
@@ -93,12 +121,14 @@ export function paintRadios(context, labels) {
   const markers = visibleMarkers();
   const total = KINDS.reduce((sum, kind) => sum + markers[kind].length, 0);
   for (const kind of KINDS) {
-    const [image, { colour, crowdPx }] = [sprite(kind), LOOKS[kind]];
+    const [image, { crowd }] = [sprite(kind), LOOKS[kind]];
     const crowded = (kind === "failed" || kind === "pending" ? markers[kind].length : total) > CROWD;
-    context.fillStyle = colour;
+    if (crowded) {
+      paintCrowd(context, markers[kind], crowd);
+      continue;
+    }
     for (const { x, y } of markers[kind]) {
-      if (crowded) context.fillRect(Math.round(x - crowdPx / 2), Math.round(y - crowdPx / 2), crowdPx, crowdPx);
-      else context.drawImage(image, Math.round(x) - SPRITE_PX / 2, Math.round(y) - SPRITE_PX / 2, SPRITE_PX, SPRITE_PX);
+      context.drawImage(image, Math.round(x) - SPRITE_PX / 2, Math.round(y) - SPRITE_PX / 2, SPRITE_PX, SPRITE_PX);
     }
   }
   for (const marker of markers.failed.concat(markers.pending).slice(0, MAX_LABELS)) labels.avoid(marker);

@@ -33,7 +33,10 @@ function pixelsOf(outline) {
   const points = ring(outline);
   if (points.length === 0) return [];
   const first = toPixel(points[0]);
-  return points.map(({ x, y }) => ({ x: first.x + (x - points[0].x) * view.scale, y: first.y + (y - points[0].y) * view.scale }));
+  return points.map(({ x, y }) => ({
+    x: first.x + (x - points[0].x) * view.scale,
+    y: first.y + (y - points[0].y) * view.scale,
+  }));
 }
 
 /**
@@ -135,7 +138,8 @@ export function paint(context, again) {
 
   const alerts = (state.alerts ?? []).filter((alert) => alert.active);
   for (const area of state.areas) paintShapes(context, area.shapes, STYLES.area);
-  for (const alert of alerts) paintShapes(context, alert.shapes, alert.id === state.selected ? STYLES.selected : STYLES.alert);
+  for (const alert of alerts)
+    paintShapes(context, alert.shapes, alert.id === state.selected ? STYLES.selected : STYLES.alert);
 
   const labels = new Labels(context);
   const nameRadios = paintRadios(context, labels);

@@ -41,7 +41,10 @@ export function paintTiles(context, template, onLoad) {
   for (let row = Math.max(0, Math.floor(top)); row < count && (row - top) * size < view.height; row++) {
     for (let column = Math.floor(left); (column - left) * size < view.width; column++) {
       const wrapped = ((column % count) + count) % count;
-      const image = tile(template.replace("{z}", `${level}`).replace("{x}", `${wrapped}`).replace("{y}", `${row}`), onLoad);
+      const image = tile(
+        template.replace("{z}", `${level}`).replace("{x}", `${wrapped}`).replace("{y}", `${row}`),
+        onLoad,
+      );
       const [x, y] = [Math.round((column - left) * size), Math.round((row - top) * size)];
       const [right, bottom] = [Math.round((column + 1 - left) * size), Math.round((row + 1 - top) * size)];
       if (image) context.drawImage(image, x, y, right - x, bottom - y);

@@ -75,10 +75,19 @@ export function fit(points) {
   let [west, east, north, south] = [0, 0, 1, 0];
   for (const { x, y } of points) {
     const offset = eastward(points[0].x, x);
-    [west, east, north, south] = [Math.min(west, offset), Math.max(east, offset), Math.min(north, y), Math.max(south, y)];
+    [west, east, north, south] = [
+      Math.min(west, offset),
+      Math.max(east, offset),
+      Math.min(north, y),
+      Math.max(south, y),
+    ];
   }
   /** @param {number} pixels */
   const room = (pixels) => Math.max(pixels / 2, pixels - 2 * MARGIN_PX);
-  view.scale = clamp(Math.min(room(view.width) / (east - west), room(view.height) / (south - north)), MIN_SCALE, MAX_FITTED_SCALE);
+  view.scale = clamp(
+    Math.min(room(view.width) / (east - west), room(view.height) / (south - north)),
+    MIN_SCALE,
+    MAX_FITTED_SCALE,
+  );
   centreOn({ x: points[0].x + (west + east) / 2, y: (north + south) / 2 });
 }

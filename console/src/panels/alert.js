@@ -64,7 +64,9 @@ function renderActions(alert) {
   const { service, kind } = alert;
   const [ours, own] = [alert.active && !alert.partner, alert.initiator === state.status?.operator.user];
   const mayModify = may("modify-others-alert", service) || (own && may("adhoc-alert", service));
-  const mayCancel = may("cancel-others-alert", service) || (own && may(kind === "group" ? "cancel-alert" : "cancel-adhoc-alert", service));
+  const mayCancel =
+    may("cancel-others-alert", service) ||
+    (own && may(kind === "group" ? "cancel-alert" : "cancel-adhoc-alert", service));
   show("show-alert", alert.active);
   show("modify-alert", ours && kind === "adhoc" && mayModify);
   setText("modify-alert", alert.shapes.length > 0 ? "Resize" : "Change");
@@ -106,9 +108,11 @@ function cancel(alert) {
   const { acknowledged, pending, failed } = alert.counts;
   confirm({
     title: "Cancel this alert?",
-    text: () => `${title(alert)}\n${counted(acknowledged + pending + failed, "recipient")} will be told that it is over.`,
+    text: () =>
+      `${title(alert)}\n${counted(acknowledged + pending + failed, "recipient")} will be told that it is over.`,
     yes: "Cancel the alert",
-    option: alert.emergency && may("cancel-group-emergency", alert.service) ? "Also end the group's emergency state" : "",
+    option:
+      alert.emergency && may("cancel-group-emergency", alert.service) ? "Also end the group's emergency state" : "",
     act: async (end_emergency) => {
       const { active } = await call("DELETE", `alerts/${alert.id}`, { query: { end_emergency } });
       if (active) throw new Error("the emergency state has ended, but you may not cancel the alert");
@@ -125,7 +129,11 @@ function modify(alert) {
 
 export function startAlert() {
   onChange(render);
-  for (const [id, action] of Object.entries({ "show-alert": showAlert, "modify-alert": modify, "cancel-alert": cancel })) {
+  for (const [id, action] of Object.entries({
+    "show-alert": showAlert,
+    "modify-alert": modify,
+    "cancel-alert": cancel,
+  })) {
     onClick(id, () => {
       const alert = selectedAlert();
       if (alert) action(alert);

@@ -11,7 +11,7 @@ const STATUSES = ["failed", "pending", "acknowledged"];
 const MAX_CARDS = 200;
 
 /** @param {Api.Alert} alert */
-export function verdict({ active, counts: { acknowledged, pending, failed } }) {
+export function verdict({ active, counts: { acknowledged, pending, failed, left } }) {
   const [missing, total] = [pending + failed, acknowledged + pending + failed];
   const it = active ? "it" : "the cancellation";
   if (missing > 0) {
@@ -19,8 +19,13 @@ export function verdict({ active, counts: { acknowledged, pending, failed } }) {
     return el("span.verdict", mark(failed > 0 ? "failed" : "pending"), text);
   }
   if (!active) return el("span.verdict", mark("left"), "Cancelled");
-  if (total === 0) return el("span.verdict", mark("pending"), "It has reached nobody yet");
-  return el("span.verdict", mark("acknowledged"), total === 1 ? "The only recipient has got it" : `All ${number(total)} have got it`);
+  if (total === 0)
+    return el("span.verdict", mark("pending"), left > 0 ? "Nobody matches any more" : "It has reached nobody yet");
+  return el(
+    "span.verdict",
+    mark("acknowledged"),
+    total === 1 ? "The only recipient has got it" : `All ${number(total)} have got it`,
+  );
 }
 
 /** @param {Api.Alert} alert */
@@ -34,12 +39,19 @@ function card(alert) {
   const age = `${active ? "" : "cancelled "}${duration(now() - Date.parse(alert.ended_at ?? alert.raised_at))} ago`;
   const heading = [
     el(active ? "strong" : "strong.ended", title(alert)),
-    el("small", joined(alert.initiator_name ?? plain(alert.initiator), age, alert.call && "call", alert.emergency && "emergency")),
+    el(
+      "small",
+      joined(alert.initiator_name ?? plain(alert.initiator), age, alert.call && "call", alert.emergency && "emergency"),
+    ),
   ];
   if (!active && counts.pending + counts.failed === 0) return heading;
   if (parts.length === 0) return [...heading, verdict(alert)];
   const figures = STATUSES.map((status) =>
-    el(counts[status] > 0 ? "span" : "span.none", el("strong", mark(status), number(counts[status])), el("small", status)),
+    el(
+      counts[status] > 0 ? "span" : "span.none",
+      el("strong", mark(status), number(counts[status])),
+      el("small", status),
+    ),
   );
   return [...heading, verdict(alert), el("span.bar", ...parts), el("span.counts", ...figures)];
 }
@@ -52,7 +64,8 @@ function announce(active) {
   /** @param {Api.Alert} alert */
   const key = (alert) => `${alert.id} ${alert.raised_at}`;
   const fresh = active.find((alert) => known && !known.has(key(alert)));
-  if (fresh) setText("announcement", `New alert from ${fresh.initiator_name ?? plain(fresh.initiator)}: ${title(fresh)}`);
+  if (fresh)
+    setText("announcement", `New alert from ${fresh.initiator_name ?? plain(fresh.initiator)}: ${title(fresh)}`);
   // The operator is not taken away from an alert that is still going on.
   if (fresh && (state.selected === fresh.id || !selectedAlert()?.active)) {
     choose(fresh.id);
@@ -68,7 +81,9 @@ function choose(id) {
 }
 
 function render() {
-  const alerts = (state.alerts ?? []).toSorted((a, b) => +b.active - +a.active || Date.parse(b.raised_at) - Date.parse(a.raised_at));
+  const alerts = (state.alerts ?? []).toSorted(
+    (a, b) => +b.active - +a.active || Date.parse(b.raised_at) - Date.parse(a.raised_at),
+  );
   const active = alerts.filter((alert) => alert.active);
   if (state.alerts) announce(active);
   const cut = active.length > MAX_CARDS ? `, the newest ${MAX_CARDS} shown` : "";
@@ -76,7 +91,9 @@ function render() {
   const unread = may("see-participants") ? "Not read yet." : "Seeing alerts needs the right see-participants.";
   setText("no-alerts", state.alerts ? "No alert is going on." : unread);
   show("no-alerts", active.length === 0);
-  const cards = alerts.slice(0, MAX_CARDS).map((alert) => ({ key: `${alert.id}`, children: card(alert), current: alert.id === state.selected }));
+  const cards = alerts
+    .slice(0, MAX_CARDS)
+    .map((alert) => ({ key: `${alert.id}`, children: card(alert), current: alert.id === state.selected }));
   fillButtons("alerts", "card", cards);
 }
 

@@ -44,10 +44,14 @@ function renderDraft(draft) {
   show("finish-polygon", tool === "polygon" && outline?.type === "polygon" && outline.points.length >= 3);
   show("information-field", !alert);
   show("service-field", !alert && services.length > 1);
-  fill(service, services.map((each) => new Option(serviceName(each), each)));
+  fill(
+    service,
+    services.map((each) => new Option(serviceName(each), each)),
+  );
   if (service.value !== draft.service) service.value = draft.service;
   if (criteria.value !== draft.criteria) criteria.value = draft.criteria;
-  if (outline?.type === "circle" && document.activeElement !== radius) radius.value = String(Math.max(1, Math.round(outline.radius_m)));
+  if (outline?.type === "circle" && document.activeElement !== radius)
+    radius.value = String(Math.max(1, Math.round(outline.radius_m)));
 }
 
 function render() {
@@ -84,7 +88,9 @@ async function send({ alert, criteria, service, key }) {
 
 /** @param {Draft} draft */
 function review(draft) {
-  const [question, yes] = draft.alert ? ["Change who gets this alert?", "Apply"] : ["Raise this alert?", "Raise the alert"];
+  const [question, yes] = draft.alert
+    ? ["Change who gets this alert?", "Apply"]
+    : ["Raise this alert?", "Raise the alert"];
   confirm({ title: question, text: () => summary(draft), yes, act: () => send(draft) });
 }
 
@@ -109,7 +115,8 @@ export function startCompose() {
   onDraft(information, "input", edited);
   onDraft(service, "change", (draft) => edited(Object.assign(draft, { service: service.value, preview: null })));
   onDraft(radius, "input", (draft) => {
-    if (draft.outline?.type === "circle" && radius.valueAsNumber >= 1) setOutline(draft, { ...draft.outline, radius_m: radius.valueAsNumber });
+    if (draft.outline?.type === "circle" && radius.valueAsNumber >= 1)
+      setOutline(draft, { ...draft.outline, radius_m: radius.valueAsNumber });
   });
   onDraft(byId("finish-polygon"), "click", (draft) => {
     draft.tool = null;

@@ -44,7 +44,10 @@ async function agree() {
     byId("map").focus();
   } catch (error) {
     const refused = error instanceof Refusal && error.status < 500;
-    setText("confirm-problem", refused ? `Refused: ${error.message}.` : `Not confirmed: ${cause(error)}. It is safe to try again.`);
+    setText(
+      "confirm-problem",
+      refused ? `Refused: ${error.message}.` : `Not confirmed: ${cause(error)}. It is safe to try again.`,
+    );
   }
   busy = false;
   setText("confirm-yes", asked.yes);

@@ -28,7 +28,9 @@ function render() {
   if (!status) return;
   const standby = status.role === "standby" && !faults.has("status");
   const lost = faults.size > 0 && !standby;
-  const notice = lost ? `Connection lost. What you see is from ${clock(state.heardAt)}. Trying again…` : ROLES[status.role];
+  const notice = lost
+    ? `Connection lost. What you see is from ${clock(state.heardAt)}. Trying again…`
+    : ROLES[status.role];
   show("notice", notice);
   setText("notice", notice ?? "");
   byId("console").classList.toggle("lost", lost || standby);

@@ -41,8 +41,13 @@ function gather(entries) {
  */
 function describe({ first, users }, partial) {
   const [kind, words] = KINDS[first.kind] ?? ["left", first.kind];
-  const who = users.size > 2 ? `${partial ? "At least " : ""}${number(users.size)} users` : [...users].map(nameOf).join(" and ");
-  const text = el("span", el(first.subject ? "span" : "strong", `${who} ${words}`), first.detail && el("small", first.detail));
+  const who =
+    users.size > 2 ? `${partial ? "At least " : ""}${number(users.size)} users` : [...users].map(nameOf).join(" and ");
+  const text = el(
+    "span",
+    el(first.subject ? "span" : "strong", `${who} ${words}`),
+    first.detail && el("small", first.detail),
+  );
   return el("li", el("time", clock(first.at)), mark(kind), text);
 }
 

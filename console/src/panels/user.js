@@ -46,16 +46,24 @@ function deviceItem({ id, impu, ue_label, position, clients }) {
     /** @type {Map<string, string[]>} */
     const services = new Map();
     for (const client of clients) {
-      for (const name of pick(client) ?? []) services.set(name, [...(services.get(name) ?? []), serviceName(client.service)]);
+      for (const name of pick(client) ?? [])
+        services.set(name, [...(services.get(name) ?? []), serviceName(client.service)]);
     }
-    const lines = [...services].map(([name, all]) => (all.length < clients.length ? `${name} (${all.join(", ")})` : name));
+    const lines = [...services].map(([name, all]) =>
+      all.length < clients.length ? `${name} (${all.join(", ")})` : name,
+    );
     return may("see-affiliations") && (lines.join("\n") || "none");
   };
   const rows = facts([
     ["Registered as", plain(impu)],
     ["Services", clients.map((client) => serviceName(client.service)).join(", ")],
     ["Position", position ? describe(position) : may("request-location") && "unknown"],
-    ["Groups", byService((client) => client.affiliations?.map(({ group, status }) => joined(plain(group), status !== "affiliated" && status)))],
+    [
+      "Groups",
+      byService((client) =>
+        client.affiliations?.map(({ group, status }) => joined(plain(group), status !== "affiliated" && status)),
+      ),
+    ],
     ["Aliases", byService((client) => client.aliases?.map(plain))],
   ]);
   return el("li", el("strong", ue_label ?? `Device ${id}`), el("dl", ...rows));
@@ -83,7 +91,10 @@ function render() {
 function result({ id, name, role, organization, devices }) {
   const who = el("span", el("strong", name ?? plain(id)), el("small", joined(role, organization) || plain(id)));
   const online = devices.length > 0;
-  return { key: id, children: [mark(online ? "acknowledged" : "stale"), who, el("small", online ? "logged on" : "logged off")] };
+  return {
+    key: id,
+    children: [mark(online ? "acknowledged" : "stale"), who, el("small", online ? "logged on" : "logged off")],
+  };
 }
 
 async function find() {
@@ -96,7 +107,11 @@ async function find() {
   if (text !== search.value.trim()) return;
   items.sort((a, b) => NATURAL.compare(a.name ?? a.id, b.name ?? b.id));
   fillButtons("results", "row", items.slice(0, MAX_RESULTS).map(result));
-  setText("results-note", problem ?? (items.length > MAX_RESULTS ? "There are more. Keep typing." : items.length === 0 ? "Nobody found." : ""));
+  setText(
+    "results-note",
+    problem ??
+      (items.length > MAX_RESULTS ? "There are more. Keep typing." : items.length === 0 ? "Nobody found." : ""),
+  );
   show("results-note", byId("results-note").textContent);
   show("found", byId("finder").contains(document.activeElement));
 }
@@ -138,7 +153,8 @@ export function startUser() {
     showUser(id);
   });
   addEventListener("keydown", (event) => {
-    if (event.key !== "/" || event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement) return;
+    if (event.key !== "/" || event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement)
+      return;
     event.preventDefault();
     search.focus();
   });
