@@ -29,6 +29,9 @@ use crate::config::Config;
 use crate::directory::{Directory, Group};
 use crate::model::{AlertId, GroupId, Hasher, Service, Set, UserId};
 
+/// A reader who lists the users locks one shard at a time. Small shards keep the writer's wait for it short.
+const USER_SHARDS: usize = 256;
+
 pub struct State {
     pub(super) config: Arc<Config>,
     pub(super) peers: Vec<Arc<Peer>>,
@@ -49,7 +52,7 @@ impl State {
             peers: Peer::all(&config),
             config,
             directory: ArcSwap::new(directory),
-            users: DashMap::default(),
+            users: DashMap::with_hasher_and_shard_amount(Hasher::default(), USER_SHARDS),
             affiliated: DashMap::default(),
             alerts: DashMap::default(),
             rosters: DashMap::default(),
