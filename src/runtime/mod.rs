@@ -2,7 +2,6 @@
 
 mod engine;
 mod handle;
-#[path = "../server/settings.rs"]
 pub mod settings;
 mod xcap;
 
