@@ -4,8 +4,10 @@ mod flows;
 pub mod support;
 
 mod cli_ue;
+mod console;
 mod demo;
 mod fuzz;
+mod http;
 mod ims;
 mod limits;
 mod overload;
