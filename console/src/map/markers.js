@@ -137,7 +137,8 @@ export function paintRadios(context, labels) {
     for (const kind of KINDS.toReversed()) {
       named += markers[kind].length;
       if ((kind === "failed" || kind === "pending" ? named : total) > MAX_LABELS) return;
-      for (const { x, y, radio } of markers[kind]) labels.beside(radio.name, { x, y }, LOOKS[kind].colour);
+      for (const { x, y, radio } of markers[kind].filter((marker) => marker.radio.user !== state.user?.id))
+        labels.beside(radio.name, { x, y }, LOOKS[kind].colour);
     }
   };
 }

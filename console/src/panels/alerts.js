@@ -41,7 +41,13 @@ function card(alert) {
     el(active ? "strong" : "strong.ended", title(alert)),
     el(
       "small",
-      joined(alert.initiator_name ?? plain(alert.initiator), age, alert.call && "call", alert.emergency && "emergency"),
+      joined(
+        alert.initiator_name ?? plain(alert.initiator),
+        age,
+        active && counts.left > 0 && `${number(counts.left)} left`,
+        alert.call && "call",
+        alert.emergency && "emergency",
+      ),
     ),
   ];
   if (!active && counts.pending + counts.failed === 0) return heading;

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use mcxd::internals::fetch::{FetchSettings, Fetched, Fetcher, Get};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use super::*;
 use crate::support::process::{PATIENCE, Program, mcxd};
@@ -81,6 +82,9 @@ fn a_body_may_have_a_mebibyte() {
 
 #[test]
 fn one_address_cannot_take_all_the_connections() {
+    // The usual soft limit is 1,024 files, which the other tests share.
+    let (_, most) = getrlimit(Resource::RLIMIT_NOFILE).unwrap();
+    setrlimit(Resource::RLIMIT_NOFILE, most, most).unwrap();
     let server = start("limits.slow_connection_s = 3600");
     let control = server.operator("control");
     let mut open: Vec<_> = (0..512).map(|_| control.connect()).collect();
