@@ -139,7 +139,7 @@ impl Dispatcher {
                 tracing::error!(call_id, procedure, "a request hit a fault in this server; please report it")
             }
             Rejection::Refused(_) if procedure.contains("alert") => {
-                tracing::warn!(call_id, %from, procedure, status, cause = rejection.to_string(), "refused");
+                tracing::warn!(call_id, %from, procedure, status, cause = rejection.for_log(), "refused");
             }
             _ => tracing::debug!(call_id, %from, procedure, status, cause = rejection.to_string(), "refused"),
         }

@@ -72,6 +72,16 @@ impl Rejection {
         }
     }
 
+    /// The cause, with `…` for each decimal number, since criteria that it quotes may give the sender's position away.
+    pub fn for_log(&self) -> String {
+        let (text, is_numeric) = (self.to_string(), |c: char| c.is_ascii_digit() || c == '.');
+        let hide = |piece: &str| match piece.trim_end_matches(|c| !is_numeric(c)) {
+            number if number.contains('.') && number.parse::<f64>().is_ok() => piece.replacen(number, "…", 1),
+            _ => piece.to_owned(),
+        };
+        text.split_inclusive(|c| !is_numeric(c)).map(hide).collect()
+    }
+
     fn status_and_warning(&self) -> (u16, Option<Warning>) {
         match self {
             Rejection::Refused(refusal) => status_and_warning(refusal),

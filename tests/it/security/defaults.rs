@@ -67,6 +67,7 @@ fn the_log_holds_no_token_password_or_position() {
     core.expect(&crew::report("alice"), 200);
     core.expect(&crew::report("alice").edit("</latitude>", ""), 400);
     core.expect(&crew::adhoc_alert("alice", "near:500"), 200);
+    core.expect(&crew::adhoc_alert("alice", "circle:48.8566;2.3522;wide"), 403);
     core.expect(&crew::adhoc_alert("bob", "near:500"), 404);
 
     let (mut client, register) = (Line::udp(own_address().ip(), server.site.address()), crew::register("carol"));
