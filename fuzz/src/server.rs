@@ -68,6 +68,9 @@ impl Run {
         for _ in 0..100 {
             self.endpoint.tick(self.now);
             self.node.turn(&mut self.endpoint, self.now);
+            for translation in self.node.take_translations() {
+                self.node.translated(translation.run(), &mut self.endpoint, self.now);
+            }
             if let Some(batch) = self.node.take_batch(self.now) {
                 self.node.store_notice(&Notice::Committed(batch.number));
             }

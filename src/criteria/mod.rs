@@ -3,6 +3,7 @@
 mod cover;
 mod error;
 mod expression;
+mod foreign;
 mod named;
 mod parser;
 mod pattern;

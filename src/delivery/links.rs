@@ -1,17 +1,15 @@
 //! Whether each other system is there, and bringing it up to date when it is back.
 
+use std::hash::Hash;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::order::{EPOCH_HEADER, Order, Stamp};
 use super::{Context, Delivery};
 use crate::config::Config;
+use crate::mcx::Peer;
 use crate::model::{Domain, Service, Time};
-use crate::sip::{Answer, SipUri};
-
-/// In the answer to OPTIONS. It changes only when a server has lost its state.
-pub const EPOCH_HEADER: &str = "Mcxd-Epoch";
-/// A partner that is silent for this long has vanished.
-const VANISHED: Duration = Duration::from_secs(600);
+use crate::sip::{Answer, Outgoing, SipUri};
 
 #[derive(Debug, Clone)]
 pub struct LinkHealth {
@@ -26,11 +24,13 @@ struct Link {
     health: LinkHealth,
     /// Each next hop, and whether its last probe was answered.
     hops: Vec<(Arc<str>, Option<bool>)>,
-    heard_at: Time,
-    epoch: Option<String>,
+    order: Order,
 }
 
-pub struct Links(Vec<Link>);
+pub struct Links {
+    all: Vec<Link>,
+    last_sent: Time,
+}
 
 impl Links {
     pub fn new(config: &Config, now: Time) -> Links {
@@ -39,25 +39,30 @@ impl Links {
             let by_dns =
                 (next_hop.is_empty() && config.sip.next_hop.is_empty()).then(|| format!("sip:{domain}").into());
             let hops = next_hop.iter().cloned().chain(by_dns).map(|uri| (uri, None)).collect();
-            Link {
-                health: LinkHealth { domain: domain.clone(), up: None, since: now },
-                hops,
-                heard_at: now,
-                epoch: None,
-            }
+            Link { health: LinkHealth { domain: domain.clone(), up: None, since: now }, hops, order: Order::default() }
         };
-        Links(partners.chain(config.iwfs.iter().map(|iwf| (&iwf.domain, &iwf.next_hop))).map(link).collect())
+        let iwfs = config.iwfs.iter().map(|iwf| (&iwf.domain, &iwf.next_hop));
+        Links { all: partners.chain(iwfs).map(link).collect(), last_sent: now }
+    }
+
+    fn order(&mut self, peer: &Domain) -> Option<&mut Order> {
+        self.all.iter_mut().find(|link| link.health.domain == *peer).map(|link| &mut link.order)
     }
 }
 
 impl Delivery {
     /// Starts probing other systems, and the core's next hops if there is a choice among them.
-    pub fn start_probing(&self, cx: &mut Context) {
+    pub fn start_probing(&mut self, cx: &mut Context) {
+        for link in &mut self.links.all {
+            if let Some(known) = cx.mcx.acquaintance(&link.health.domain) {
+                link.order.set_floor(known.latest, cx.now);
+            }
+        }
         let hops = &self.config.sip.next_hop;
         // One name may stand for several servers.
         let is_name = |uri: &Arc<str>| SipUri::parse(uri).is_some_and(|uri| uri.address().is_none());
         let core = hops.iter().filter(|uri| hops.len() > 1 || is_name(uri)).cloned();
-        let peers = self.links.0.iter().flat_map(|link| link.hops.iter().map(|(uri, _)| uri.clone()));
+        let peers = self.links.all.iter().flat_map(|link| link.hops.iter().map(|(uri, _)| uri.clone()));
         cx.endpoint.watch(
             core.chain(peers).collect::<std::collections::BTreeSet<_>>(),
             self.addressing.psi(Service::Mcptt),
@@ -66,55 +71,65 @@ impl Delivery {
     }
 
     pub fn link_health(&self) -> Vec<LinkHealth> {
-        self.links.0.iter().map(|link| link.health.clone()).collect()
+        self.links.all.iter().map(|link| link.health.clone()).collect()
     }
 
-    pub fn heard_from_peer(&mut self, domain: &Domain, now: Time) {
-        if let Some(link) = self.links.0.iter_mut().find(|link| link.health.domain == *domain) {
-            link.heard_at = now;
+    /// Adds to a request for another system what lets an mcxd put it in order.
+    pub(super) fn stamped(&mut self, request: Outgoing, cx: &Context) -> Outgoing {
+        self.links.last_sent = cx.now.max(self.links.last_sent + Duration::from_micros(1));
+        let stamp = Stamp { epoch: cx.mcx.epoch(), sent: Some(self.links.last_sent) };
+        let template = Arc::unwrap_or_clone(request.template).with_header(EPOCH_HEADER, stamp.to_string());
+        Outgoing { template: Arc::new(template), ..request }
+    }
+
+    /// Takes the stamp of a request. Returns false if a later request about the same subject has overtaken it.
+    pub fn take_stamp(&mut self, peer: &Peer, stamp: Stamp, subject: impl Hash, cx: &mut Context) -> bool {
+        if self.note_epoch(peer, stamp, cx) {
+            self.catch_up(peer, cx);
         }
+        let order = self.links.order(&peer.domain);
+        order.zip(stamp.sent).is_none_or(|(order, sent)| order.admit(subject, sent, cx.now))
+    }
+
+    /// Returns whether the system has lost its state since we last heard from it.
+    fn note_epoch(&mut self, peer: &Peer, stamp: Stamp, cx: &mut Context) -> bool {
+        let has_forgotten = cx.mcx.note_epoch(peer, stamp.epoch, stamp.sent, cx.now);
+        if let Some(order) = self.links.order(&peer.domain).filter(|_| has_forgotten) {
+            order.set_floor(stamp.epoch, cx.now);
+        }
+        has_forgotten
     }
 
     pub fn probed(&mut self, uri: &str, up: bool, answer: Option<&Answer>, cx: &mut Context) {
-        let epoch =
-            answer.filter(|_| up).and_then(|answer| Some(answer.parse().ok()?.header(EPOCH_HEADER)?.to_owned()));
-        for index in 0..self.links.0.len() {
-            let link = &mut self.links.0[index];
+        let stamp = answer.filter(|_| up).and_then(|answer| Stamp::read(answer.parse().ok()?.header(EPOCH_HEADER)?));
+        // A proxy that leads to several systems answers for none of them.
+        let is_shared = self.links.all.iter().filter(|link| link.hops.iter().any(|(hop, _)| **hop == *uri)).count() > 1
+            || self.config.sip.next_hop.iter().any(|hop| **hop == *uri);
+        for index in 0..self.links.all.len() {
+            let link = &mut self.links.all[index];
             let Some(hop) = link.hops.iter_mut().find(|(hop, _)| **hop == *uri) else { continue };
             // With a standby, the system stays up while the node that serves it changes.
             let is_back = hop.1.replace(up) == Some(false) && up;
-            let has_forgotten = epoch.is_some()
-                && std::mem::replace(&mut link.epoch, epoch.clone()).is_some_and(|old| Some(old) != epoch);
-            link.note_probe(up, cx.now);
-            let (domain, silent_for) = (link.health.domain.clone(), cx.now.since(link.heard_at));
-            if is_back || has_forgotten {
-                self.catch_up(&domain, has_forgotten, cx);
-            } else if silent_for > VANISHED {
-                cx.mcx.expire_queries(&domain);
+            link.note_probe(cx.now);
+            let Some(peer) = cx.mcx.state().peer(&link.health.domain).cloned() else { continue };
+            if stamp.filter(|_| !is_shared).is_some_and(|stamp| self.note_epoch(&peer, stamp, cx)) || is_back {
+                self.catch_up(&peer, cx);
             }
         }
     }
 
-    fn catch_up(&mut self, domain: &Domain, has_forgotten: bool, cx: &mut Context) {
-        let Some(peer) = cx.mcx.state().peer(domain).cloned() else { return };
-        self.forget_dialogs_with(&peer, cx.now);
-        cx.mcx.republish(&peer, cx.now);
-        cx.mcx.requery(domain);
-        cx.mcx.resend_userlists(domain);
-        self.hurry_peer(&peer, cx.now);
-        self.hurry_subscriptions(&peer, cx.now);
-        if has_forgotten {
-            tracing::warn!(peer = %domain, "the other system has lost its state, and is being brought up to date");
-            self.doubt_subscriptions(&peer, cx.now);
-        }
+    fn catch_up(&mut self, peer: &Peer, cx: &mut Context) {
+        self.forget_dialogs_with(peer, cx.now);
+        cx.mcx.republish(peer, cx.now);
+        cx.mcx.requery(&peer.domain);
+        cx.mcx.resend_userlists(&peer.domain);
+        self.hurry_peer(peer, cx.now);
+        self.hurry_subscriptions(peer, cx.now);
     }
 }
 
 impl Link {
-    fn note_probe(&mut self, answered: bool, now: Time) {
-        if answered {
-            self.heard_at = now;
-        }
+    fn note_probe(&mut self, now: Time) {
         let up = self.hops.iter().any(|(_, up)| *up == Some(true));
         if (up || self.hops.iter().all(|(_, up)| up.is_some())) && self.health.up.replace(up) != Some(up) {
             self.health.since = now;

@@ -11,12 +11,15 @@ mod gate;
 mod links;
 mod notices;
 mod notifier;
+mod order;
 mod participant_lists;
 mod partners;
 mod plain_text;
+mod publications;
 mod status;
 mod subscriber;
 mod subscription;
+mod userlists;
 mod wording;
 
 use std::sync::Arc;
@@ -25,7 +28,8 @@ pub use addressing::Function;
 pub use documents::Fetch;
 pub use errands::ErrandId;
 pub use gate::{Gate, Held};
-pub use links::{EPOCH_HEADER, LinkHealth};
+pub use links::LinkHealth;
+pub use order::{EPOCH_HEADER, Stamp};
 pub use subscription::{Subscription, Topic};
 pub use wording::{alert_content, indicating};
 
@@ -89,6 +93,7 @@ pub struct Delivery {
     upstreams: subscriber::Upstreams,
     lists: participant_lists::Lists,
     partners: partners::Partners,
+    reports: userlists::Reports,
     links: links::Links,
     fetches: Vec<Fetch>,
     completions: Vec<Completion>,
@@ -107,6 +112,7 @@ impl Delivery {
             upstreams: Default::default(),
             lists: Default::default(),
             partners: Default::default(),
+            reports: Default::default(),
             fetches: Vec::new(),
             completions: Vec::new(),
         }
@@ -159,6 +165,7 @@ impl Delivery {
         self.notices.forget(alert);
         self.lists.forget(alert);
         self.partners.forget(alert);
+        self.reports.remove(&alert);
     }
 
     /// Runs a bounded share of what is due.
@@ -196,7 +203,7 @@ impl Delivery {
             Duty::Reporting(user, service, device) => plain(self.compose_reporting(user, *service, *device, cx)),
             Duty::Notify(dialog) => self.compose_notify(dialog, cx),
             Duty::Subscribe(interest) => self.compose_subscribe(interest, cx),
-            Duty::Publish(user, service, group) => self.compose_publish(user, *service, group, cx),
+            Duty::Publish(user, service, group) => self.compose_publish((user, *service, group), cx),
             Duty::Query(alert, partner) => self.compose_query(*alert, partner, cx),
             Duty::Userlist(query) => plain(self.compose_userlist(*query, cx)),
             Duty::Expire(dialog) => {

@@ -163,6 +163,7 @@ impl Delivery {
                 cx.mcx.drop_notice(alert, slot, device);
                 continue;
             };
+            let request = if device == DeviceId::PEER { self.stamped(request, cx) } else { request };
             let (target, flight) =
                 (request.target.clone(), Flight { user: owed.user.clone(), alert: alert.id, device });
             let transaction = cx.endpoint.send(request, Token(Purpose::Notice(flight)), cx.now);
@@ -246,6 +247,10 @@ impl Delivery {
                 (task.attempts, task.stage) = (task.attempts.saturating_add(1), Stage::BackingOff(ticket));
                 self.notices.put(flight.user.clone(), task);
                 self.notices.retries.insert(ticket, flight);
+            }
+            // Its user is logged off or unknown, and we will never hear of a registration.
+            Some(Notice::Cancellation) if task.device == DeviceId::PEER => {
+                cx.mcx.drop_notice(&alert, task.slot, task.device);
             }
             Some(_) => self.notices.put(flight.user, Task { stage: Stage::Refused, attempts: 1, ..task }),
         }

@@ -8,7 +8,7 @@ use super::duty::{Duty, Next};
 use super::subscriber::Interest;
 use super::subscription::{Key, Subscription, Topic};
 use super::{Context, Delivery, Sent, is_success, is_transient, status};
-use crate::mcx::{Caller, Cause, DeviceId, Peer, Refusal};
+use crate::mcx::{Cause, DeviceId, Peer, Refusal};
 use crate::model::{GroupId, Service, Time, UserId};
 use crate::sip::{DialogId, Method, Outgoing};
 
@@ -158,18 +158,7 @@ impl Delivery {
     fn notify(&mut self, id: DialogId, cause: &Cause, now: Time) {
         if let Some(subscription) = self.subscriptions.edit(&id) {
             subscription.p_id = cause.p_id.clone().or(subscription.p_id.take());
-            subscription.doubted = false;
             self.duties.raise(Duty::Notify(id), now);
-        }
-    }
-
-    /// The other system has lost its state. Each of its subscriptions is tried, to see which it still knows.
-    pub(super) fn doubt_subscriptions(&mut self, peer: &Peer, now: Time) {
-        for id in self.subscriptions.select_all(|subscription| peer.serves(&subscription.subscriber)) {
-            if let Some(subscription) = self.subscriptions.edit(&id) {
-                subscription.doubted = true;
-                self.duties.raise(Duty::Notify(id), now);
-            }
         }
     }
 
@@ -222,17 +211,6 @@ impl Delivery {
                 return Next::Retry;
             }
             _ => {}
-        }
-        if let (Topic::Member(group, user), true, 481) = (&subscription.topic, subscription.doubted && to_peer, status)
-        {
-            let caller = Caller {
-                user: user.clone(),
-                service: subscription.service,
-                device: Some(DeviceId::PEER),
-                client: None,
-            };
-            // It fails only for a group that is gone, and the affiliation with it.
-            let _ = cx.mcx.set_foreign_clients(&caller, group, &[], &Cause::default(), cx.now);
         }
         self.remove_subscription(id, cx.now);
         Next::Done

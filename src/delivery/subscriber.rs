@@ -8,14 +8,16 @@ use super::duty::{Duty, Next};
 use super::subscription::Topic;
 use super::{Context, Delivery, Sent, is_success, is_transient};
 use crate::body::{Body, Filter, Info, Parts, Presence, Purpose, compose};
-use crate::mcx::{AffiliationStatus, Home, Peer};
-use crate::model::{ClientId, GroupId, Map, Service, Target, UserId};
+use crate::mcx::{Home, Peer};
+use crate::model::{GroupId, Map, Service, Target, UserId};
 use crate::sip::{Dialog, DialogId, Incoming, Method, Outcome, Outgoing, Params, Response, Template};
 
 pub(super) const FOREVER: &str = "4294967295";
 const DOCUMENTS_EXPIRES: &str = "3600";
 /// The pause before asking again a notifier that ended or refused a subscription.
 const PAUSE: Duration = Duration::from_secs(5);
+/// A subscription without an end is renewed this often, which shows up a notifier that has lost it.
+const CHECK: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Interest {
@@ -32,6 +34,8 @@ struct Upstream {
     dialog: Option<Dialog>,
     /// That of our latest PUBLISH that asked for the affiliation.
     p_id: Option<String>,
+    /// Whether the dialog has brought a document.
+    has_status: bool,
 }
 
 #[derive(Default)]
@@ -50,7 +54,9 @@ impl Upstreams {
     }
 
     fn take_dialog(&mut self, interest: &Interest) -> Option<Dialog> {
-        let dialog = self.table.get_mut(interest)?.dialog.take()?;
+        let upstream = self.table.get_mut(interest)?;
+        let dialog = upstream.dialog.take()?;
+        upstream.has_status = false;
         self.by_dialog.remove(dialog.id());
         Some(dialog)
     }
@@ -137,6 +143,7 @@ impl Delivery {
             dialog
         });
         let (refresh, request) = (dialog.is_established(), dialog.request(Method::Subscribe, template));
+        let request = if matches!(interest, Interest::Affiliation(..)) { self.stamped(request, cx) } else { request };
         Some((Outgoing { next_hops: wish.next_hops.filter(|_| !refresh), ..request }, Sent::Subscribe { refresh }))
     }
 
@@ -155,7 +162,7 @@ impl Delivery {
                 dialog.confirm(&response);
             }
             return match response.expires().unwrap_or(3600) {
-                u32::MAX => Next::Done,
+                u32::MAX => Next::At(cx.now + CHECK),
                 seconds => Next::At(cx.now + Duration::from_secs((seconds / 2).max(1).into())),
             };
         }
@@ -178,18 +185,7 @@ impl Delivery {
                 return Next::Retry;
             }
             Interest::Mirror(id) => self.end_subscription(id, "rejected", cx.now),
-            // The next PUBLISH will tell.
-            Interest::Affiliation(user, service, group) if cx.mcx.publication_owed(user, *service, group).is_some() => {
-            }
-            Interest::Affiliation(user, service, group) if denied => {
-                cx.mcx.dropped_by_peer(user, *service, group, cx.now)
-            }
-            // No NOTIFY will come, so the 200 to the PUBLISH has to do.
-            Interest::Affiliation(user, service, group) => {
-                let clients =
-                    cx.mcx.state().user(user).map(|user| user.affiliated_clients(*service, group)).unwrap_or_default();
-                cx.mcx.confirmed_by_peer(user, *service, group, &clients, cx.now);
-            }
+            Interest::Affiliation(user, service, group) => self.status_refused((user, *service, group), denied, cx),
         }
         Next::Done
     }
@@ -229,7 +225,8 @@ impl Delivery {
         if let Some(Err(error)) = upstream.dialog.as_mut().map(|dialog| dialog.receive(incoming)) {
             return Ok(error.response());
         }
-        let expected = upstream.p_id.clone();
+        let expected = (upstream.p_id.clone(), !upstream.has_status);
+        upstream.has_status |= presence.is_some();
         match (&interest, presence, diff) {
             (Interest::Affiliation(user, service, group), Some(presence), _) => {
                 self.take_status((user, *service, group), &presence, expected, cx);
@@ -247,36 +244,6 @@ impl Delivery {
             }
         }
         Ok(Response::new(200))
-    }
-
-    /// TS 24.379 9.2.2.2.7.
-    fn take_status(
-        &mut self,
-        (user, service, group): (&UserId, Service, &GroupId),
-        presence: &Presence,
-        expected: Option<String>,
-        cx: &mut Context,
-    ) {
-        let id = cx.mcx.state().service_id(user, service);
-        let own = presence.tuples.iter().filter(|tuple| tuple.id.parse().ok().as_ref() == Some(&id));
-        let listed: Vec<ClientId> =
-            own.flat_map(|tuple| &tuple.affiliations).filter_map(|entry| entry.client.clone()).collect();
-        if !listed.is_empty() {
-            return cx.mcx.confirmed_by_peer(user, service, group, &listed, cx.now);
-        }
-        let was_confirmed = cx.mcx.state().user(user).is_some_and(|user| {
-            let mut entries = user.clients_of(service).flat_map(|client| &client.affiliations);
-            entries.any(|entry| entry.group == *group && entry.status == AffiliationStatus::Affiliated)
-        });
-        // A NOTIFY about an earlier PUBLISH, or from before the next, says nothing about the present wish.
-        let dropped = match &presence.p_id {
-            Some(_) => presence.p_id == expected,
-            None => was_confirmed && cx.mcx.publication_owed(user, service, group).is_none(),
-        };
-        if dropped {
-            cx.mcx.dropped_by_peer(user, service, group, cx.now);
-            self.duties.raise(Duty::Subscribe(Interest::Affiliation(user.clone(), service, group.clone())), cx.now);
-        }
     }
 
     fn take_mirrored(&mut self, id: &DialogId, presence: Presence, cx: &mut Context) {

@@ -44,9 +44,6 @@ pub struct Subscription {
     pub p_id: Option<Arc<str>>,
     #[serde(skip)]
     pub mirrored: Option<Box<Presence>>,
-    /// The subscriber's system lost its state. If it disowns this dialog, it has forgotten the affiliation too.
-    #[serde(skip)]
-    pub doubted: bool,
 }
 
 impl Subscription {

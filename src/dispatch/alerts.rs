@@ -2,6 +2,7 @@
 //! another system's, the participating function passes the request on (TS 24.379 12.1.2.1).
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::exchange::{Answer, Exchange, Kind, services_by_icsi};
 use super::register::stable_hash;
@@ -14,6 +15,8 @@ use crate::mcx::{AlertRequest, Caller, CancelRequest, Home, Peer, Refusal, Reque
 use crate::model::{GroupId, Location};
 use crate::sip::{Method, Params};
 
+/// After this long, a request that was passed on can no longer arrive (timer F and T4).
+const LIFETIME: Duration = Duration::from_secs(37);
 const MAX_LABEL_CHARS: usize = 256;
 
 impl Exchange<'_, '_> {
@@ -100,6 +103,8 @@ impl Exchange<'_, '_> {
         self.cx.mcx.check_outgoing_alert(&caller, &group)?;
         let (info, location) =
             alert_content(caller.service, &self.cx.mcx.alert_content(&caller, request, false, self.cx.now)?);
+        // The alert affiliates its sender there, even if the answer never comes.
+        self.delivery.correct_affiliation((&caller.user, caller.service, &group), LIFETIME, self.cx);
         self.forward_to_group(&caller, &peer, &group, Info { alert_ind: Some(true), ..info }, location, true)
     }
 

@@ -168,10 +168,10 @@ impl Exchange<'_, '_> {
         if request.method == Method::Options {
             return self.options();
         }
-        if let Source::Peer(peer) = self.source {
-            self.delivery.heard_from_peer(&peer.domain, self.cx.now);
-        }
         self.read_body()?;
+        if let Some(refusal) = self.refuse_overtaken() {
+            return Ok(Answer::Now(refusal));
+        }
         match request.method {
             Method::Notify => {
                 self.begin("notify", Kind::Essential)?;

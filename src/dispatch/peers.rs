@@ -1,18 +1,36 @@
 //! Messages that only other systems send, and passing our users' requests on to them.
 
+use std::time::Duration;
+
 use super::exchange::{Answer, Exchange, Kind};
 use super::message::is_receipt;
 use super::rejection::Rejection;
 use super::trust::Source;
 use super::waiting::Wait;
 use crate::body::{Body, Info, Purpose};
-use crate::delivery::{ErrandId, Function};
+use crate::delivery::{EPOCH_HEADER, ErrandId, Function, Stamp};
 use crate::directory::Right;
 use crate::mcx::{Addressee, AlertKind, Caller, Cancellation, Content, Notice, Peer, PeerAlert, Refusal};
-use crate::model::{Service, UserId};
+use crate::model::{GroupId, Service, UserId};
 use crate::sip::{Method, Response};
 
+/// How long a receipt may be ahead of the 200 to its alert (T4).
+const OVERTAKING: Duration = Duration::from_secs(5);
+
 impl Exchange<'_, '_> {
+    /// The answer to another mcxd's request that a later one about the same thing has overtaken. It invites a retry.
+    pub(super) fn refuse_overtaken(&mut self) -> Option<Response> {
+        let Source::Peer(peer) = self.source else { return None };
+        let (stamp, info) = (Stamp::read(self.header(EPOCH_HEADER)?)?, &self.info);
+        let user = info.originated_by.as_ref().or(info.calling_user_id.as_ref());
+        let subject = (self.incoming.request.method, self.service, &info.request_uri, &info.calling_group_id, user);
+        if self.delivery.take_stamp(peer, stamp, subject, self.cx) {
+            return None;
+        }
+        self.procedure.name = "overtaken";
+        Some(Response::new(480).with_warning("a later request has overtaken this one"))
+    }
+
     /// Nothing is passed on from one other system to a third.
     pub(super) fn check_is_ours(&self) -> Result<(), Refusal> {
         if matches!(self.source, Source::Peer(_)) { Err(Refusal::NotAdmitted) } else { Ok(()) }
@@ -55,8 +73,9 @@ impl Exchange<'_, '_> {
         }
         let info = &self.info;
         let for_user = info.calling_group_id.is_some() || is_receipt(info) || info.affiliation_change_outcome.is_some();
-        if !for_user || self.request_group()?.is_some_and(|group| self.state().group(&group).is_some()) {
-            return Ok(None);
+        let is_group = |id: GroupId| self.state().group(&id).is_some() || self.is_linked(peer, &id);
+        if !for_user || self.request_group()?.is_some_and(is_group) {
+            return self.check_peer_request(peer, service).map(|()| None);
         }
         let user =
             self.request_user(service)?.ok_or(Rejection::Malformed("the info body's request URI names no user"))?;
@@ -70,6 +89,34 @@ impl Exchange<'_, '_> {
         }
     }
 
+    fn is_linked(&self, peer: &Peer, group: &GroupId) -> bool {
+        peer.iwf_id().is_some() && peer.controls(group) && self.state().linked_to(group).is_some()
+    }
+
+    /// Whatever their rights, its users ask for no positions here and raise no ad hoc alerts: either would get round
+    /// our policy towards that system.
+    fn check_peer_request(&mut self, peer: &Peer, service: Service) -> Result<(), Rejection> {
+        let info = &self.info;
+        let is_adhoc = info.adhoc_alert_ind.or(info.adhoc_emergency_ind).is_some() || info.request.is_some();
+        let raises = info.adhoc_alert_ind == Some(true) && info.request.is_none();
+        let is_alert = is_adhoc || info.alert_ind.or(info.emergency_ind).is_some();
+        if raises || (!is_alert && self.parts.find(crate::body::Kind::Location).is_some()) {
+            return Err(Refusal::NotAdmitted.into());
+        }
+        if let Some(group) = self.request_group()?.filter(|_| is_adhoc) {
+            let caller = self.caller(None)?;
+            self.cx.mcx.check_consulted(peer, service, &group, &caller.user)?;
+        }
+        Ok(())
+    }
+
+    /// That system seems to take the user for affiliated to its group. If that is not so, it is told.
+    fn correct_affiliation(&mut self, peer: &Peer, (user, service): (&UserId, Service), after: Duration) {
+        if let Some(group) = self.info.calling_group_id.as_ref().filter(|group| peer.controls(group)) {
+            self.delivery.correct_affiliation((user, service, group), after, self.cx);
+        }
+    }
+
     /// TS 23.280 10.10.3.4.
     fn userlist_message(&mut self, partner: &Peer, service: Service, purpose: &Purpose) -> Result<Answer, Rejection> {
         let is_query = *purpose == Purpose::GetUserlist && self.info.request.is_some();
@@ -80,15 +127,16 @@ impl Exchange<'_, '_> {
         let group =
             self.request_group()?.ok_or(Rejection::Malformed("the info body's request URI names no ad hoc group"))?;
         let has_list = self.parts.find(crate::body::Kind::ResourceLists).is_some();
-        let (users, now, mcx) = (self.listed_users()?, self.cx.now, &mut *self.cx.mcx);
+        let users: Vec<_> = self.listed_users()?.iter().map(|id| self.state().user_key(id, service)).collect();
+        let part = self.info.list_part.map(|part| (part.index, part.count));
+        let (now, mcx) = (self.cx.now, &mut *self.cx.mcx);
         match purpose {
             Purpose::Release => mcx.stop_query(partner, service, &group)?,
             _ if is_query => {
                 mcx.start_query(partner, service, &group, self.info.criteria.as_deref().unwrap_or_default(), now)?
             }
-            Purpose::GetUserlist => {
-                let part = self.info.list_part.as_ref().map_or((1, 1), |part| (part.index, part.count));
-                mcx.take_userlist(partner, (service, &group), users, part, now)?;
+            _ if *purpose == Purpose::GetUserlist || (*purpose == Purpose::AddParticipants && part.is_some()) => {
+                mcx.take_userlist(partner, (service, &group), users, part.unwrap_or((1, 1)), now)?;
             }
             _ if !has_list => return Err(Refusal::Criteria("the notification has no user list".to_owned()).into()),
             _ => mcx.take_user_change(partner, (service, &group), &users, *purpose == Purpose::AddParticipants, now)?,
@@ -133,7 +181,16 @@ impl Exchange<'_, '_> {
             information: request.information,
             criteria: info.criteria.as_deref().map(Into::into),
         };
-        let id = self.cx.mcx.relay_alert(peer, &about, user, content, self.cx.now)?;
+        if kind == AlertKind::Group {
+            self.correct_affiliation(peer, (user, service), Duration::ZERO);
+        }
+        let id = match self.cx.mcx.relay_alert(peer, &about, user, content, self.cx.now) {
+            // Not for good: the user may be back in the group before that system has heard of the leaving.
+            Err(refusal @ Refusal::NotAffiliated) => {
+                return Ok(Answer::Now(Response::new(480).with_warning(&refusal.to_string())));
+            }
+            other => other?,
+        };
         let standing = self.state().alert(id).zip(self.state().recipient(id, user));
         let has_it = standing
             .is_some_and(|(alert, (_, recipient))| recipient.acknowledged_at(Notice::Alert(alert.round)).is_some());
@@ -145,6 +202,15 @@ impl Exchange<'_, '_> {
         self.begin("relay-result", Kind::Essential)?;
         if self.info.affiliation_change_outcome.as_ref().is_some_and(|outcome| !peer.serves(&outcome.target)) {
             return Err(Refusal::NotAdmitted.into());
+        }
+        // The user alerted our group and has our receipt. That of the linked group is for us.
+        if self.info.calling_group_id.as_ref().is_some_and(|group| self.is_linked(peer, group))
+            && is_receipt(&self.info)
+        {
+            return Ok(Answer::Now(Response::new(200)));
+        }
+        if self.info.alert_ind_rcvd == Some(true) {
+            self.correct_affiliation(peer, (&user, service), OVERTAKING);
         }
         self.cx.mcx.check_relay(peer, service, self.info.calling_group_id.as_ref(), &user)?;
         if self.info.participants.is_some() && !self.state().rights(&user, service).contains(Right::SeeParticipants) {

@@ -65,7 +65,6 @@ impl Exchange<'_, '_> {
             ending: None,
             p_id: None,
             mirrored: None,
-            doubted: false,
         };
         subscription.check_allowed(self.state()).map_err(forbidding)?;
         self.keep_connection(subscription.expires_at);

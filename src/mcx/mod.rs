@@ -14,6 +14,7 @@
 
 mod audit;
 mod commit;
+mod continuity;
 mod controlling;
 mod effect;
 mod evaluation;
@@ -32,7 +33,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Raised, Selection};
+pub use continuity::Acquaintance;
+pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Questions, Raised, Selection, Translation};
 pub use effect::{Addressee, Cause, Effect, Message, Receipt};
 pub use notices::Owed;
 pub use participating::{Authorisation, Claim, LocationReport, PeerAlert, Publication};
@@ -89,7 +91,8 @@ pub struct Mcx {
     negotiations: Map<NegotiationId, Negotiation>,
     reporting: participating::Reporting,
     location_requests: Map<UserId, Vec<participating::LocationRequest>>,
-    list_parts: Map<(AlertId, crate::model::Domain), controlling::ListParts>,
+    consultations: controlling::Consultations,
+    acquaintances: Map<crate::model::Domain, Acquaintance>,
     review: reload::Review,
 }
 
@@ -114,7 +117,8 @@ impl Mcx {
             negotiations: Map::default(),
             reporting: participating::Reporting::default(),
             location_requests: Map::default(),
-            list_parts: Map::default(),
+            consultations: controlling::Consultations::default(),
+            acquaintances: Map::default(),
             review: reload::Review::default(),
         }
     }

@@ -56,7 +56,9 @@ impl Mcx {
         let recipient = roster.get(slot)?;
         let (user, wanted) = (recipient.user.clone(), alert.wanted(recipient));
         let leg = roster.legs_mut(slot)?.iter_mut().find(|leg| leg.device == device)?;
-        if leg.notice != notice || leg.status == status {
+        // Another system may have asked for the alert afresh while the request was under way.
+        let is_owed_again = device == DeviceId::PEER && leg.status == Status::Queued;
+        if leg.notice != notice || leg.status == status || is_owed_again {
             return leg.owed(wanted);
         }
         let failed_before = matches!(leg.status, Status::Failed(_));

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::State;
+use super::{Slot, State};
 use crate::config::{Config, IwfAffiliation};
 use crate::directory::Group;
-use crate::model::{Domain, GroupId, Service, UserId};
+use crate::model::{AlertId, Domain, GroupId, Service, UserId};
 
 #[derive(Debug)]
 pub struct Peer {
@@ -111,6 +111,11 @@ impl State {
     /// Whether an ID of another system is known to name a group and not a user.
     pub fn knows_as_group(&self, id: &GroupId, service: Service) -> bool {
         self.group(id).is_some() || self.affiliated_count(service, id) > 0
+    }
+
+    /// One of those who meet a partner's criteria.
+    pub fn any_insider(&self, query: AlertId) -> Option<Slot> {
+        self.rosters.get(&query)?.iter().find(|(_, recipient)| recipient.inside).map(|(slot, _)| slot)
     }
 
     /// Our group that shares its alerts with this LMR group.

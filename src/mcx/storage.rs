@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::evaluation::{Occasion, Rule};
 use super::{
-    Alert, ETag, Effect, GroupDocument, GroupState, Mcx, Negotiation, NegotiationId, Page, Registration, Status, Timer,
-    UserState,
+    Acquaintance, Alert, ETag, Effect, GroupDocument, GroupState, Mcx, Negotiation, NegotiationId, Page, Registration,
+    Status, Timer, UserState,
 };
-use crate::model::{AlertId, GroupId, Impu, Service, Set, Time, UserId};
+use crate::model::{AlertId, Domain, GroupId, Impu, Service, Set, Time, UserId};
 
 /// How long a position may wait. With the time that a commit takes, the store stays within 5 s.
 const CHECKPOINT: Duration = Duration::from_secs(4);
@@ -48,6 +48,7 @@ pub enum Change {
     GroupState(Service, GroupId, Option<GroupState>),
     Negotiation(NegotiationId, Option<Negotiation>),
     Document(GroupId, Option<Arc<GroupDocument>>),
+    Acquaintance(Domain, Option<Acquaintance>),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -62,6 +63,7 @@ enum Key {
     GroupState(Service, GroupId),
     Negotiation(NegotiationId),
     Document(GroupId),
+    Acquaintance(Domain),
 }
 
 #[derive(Default)]
@@ -114,6 +116,10 @@ impl Unsaved {
 
     pub fn negotiation(&mut self, id: NegotiationId) {
         self.keys.insert(Key::Negotiation(id));
+    }
+
+    pub fn acquaintance(&mut self, peer: Domain) {
+        self.keys.insert(Key::Acquaintance(peer));
     }
 
     pub fn document(&mut self, group: GroupId) {
@@ -182,6 +188,7 @@ impl Mcx {
                 }
                 Key::Negotiation(id) => Change::Negotiation(id, self.negotiations.get(&id).cloned()),
                 Key::Document(id) => Change::Document(id.clone(), self.state.document(&id)),
+                Key::Acquaintance(peer) => Change::Acquaintance(peer.clone(), self.acquaintance(&peer)),
                 Key::Roster(id) => {
                     if let Some(mut roster) = self.state.rosters.get_mut(&id) {
                         changes
@@ -220,6 +227,7 @@ impl Mcx {
                 self.timers.insert((negotiation.deadline, Timer::Negotiation(id)));
                 self.negotiations.insert(id, negotiation);
             }
+            Change::Acquaintance(peer, Some(known)) => drop(self.acquaintances.insert(peer, known)),
             Change::Document(group, Some(document)) => {
                 if let Err(problem) = self.install_document(document) {
                     tracing::warn!(%group, problem, "the stored group document cannot be read and will be fetched again");
@@ -256,9 +264,13 @@ impl Mcx {
                 None => self.resume_active(&alert, now),
             }
             self.effects.push(Effect::Entered { alert: alert.id, slots: self.slots(alert.id) });
-            for partner in alert.partners.iter().cloned() {
+            // The partners of one that is going on are asked when the review below has come to it.
+            for partner in alert.partners.iter().filter(|_| !alert.is_active()).cloned() {
                 self.effects.push(Effect::Query { alert: alert.id, partner, following: false });
             }
+        }
+        if self.unsaved.keys.contains(&Key::Restored) {
+            self.renew_foreign_copies(now);
         }
         for peer in self.state.peers.clone() {
             self.republish(&peer, now);

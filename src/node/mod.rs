@@ -13,7 +13,7 @@ use crate::delivery::{Context, Delivery, Endpoint, Fetch, Gate, Held, LinkHealth
 use crate::directory::Directory;
 use crate::dispatch::{Dispatcher, Tally, unavailable};
 use crate::fetch::Fetched;
-use crate::mcx::Mcx;
+use crate::mcx::{Mcx, Questions, Translation};
 use crate::model::{Event, GroupId, Time};
 use crate::sip;
 use crate::store::{Batch, Notice};
@@ -212,6 +212,15 @@ impl Node {
 
     pub fn take_events(&mut self) -> Vec<Arc<Event>> {
         std::mem::take(&mut self.live_events)
+    }
+
+    /// Jobs that may take long. Each is to be run on another thread, and its result given to [`Node::translated`].
+    pub fn take_translations(&mut self) -> Vec<Translation> {
+        self.mcx.take_translations()
+    }
+
+    pub fn translated(&mut self, questions: Questions, endpoint: &mut Endpoint, now: Time) {
+        self.step(endpoint, now, |_, _, cx| cx.mcx.take_questions(questions, now));
     }
 
     pub fn take_fetches(&mut self) -> Vec<Fetch> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Node;
 use crate::delivery::Subscription;
-use crate::mcx::{Alert, Change, Counters, GroupDocument, GroupState, Negotiation, UserState};
+use crate::mcx::{Acquaintance, Alert, Change, Counters, GroupDocument, GroupState, Negotiation, UserState};
 use crate::model::{AlertId, Time};
 use crate::sip::DialogId;
 use crate::store::{RESTORED, Record, Row};
@@ -27,6 +27,7 @@ pub fn row(change: Change) -> Row {
             row_of::<GroupState>("group-state", format!("{service}/{group}"), state)
         }
         Change::Negotiation(id, negotiation) => row_of::<Negotiation>("negotiation", id.0, negotiation),
+        Change::Acquaintance(peer, known) => row_of::<Acquaintance>("peer", peer, known),
         Change::Document(group, document) => row_of::<GroupDocument>("group-document", group, document),
     }
 }
@@ -53,6 +54,7 @@ fn change(kind: &str, key: &str, json: &[u8]) -> Result<Change, Problem> {
             read(json).map(|state: GroupState| Change::GroupState(state.service, state.group.clone(), Some(state)))?
         }
         "negotiation" => read(json).map(|open: Negotiation| Change::Negotiation(open.id, Some(open)))?,
+        "peer" => Change::Acquaintance(key.parse()?, Some(read(json)?)),
         "group-document" => Change::Document(key.parse()?, Some(read(json)?)),
         _ => return Err("this release knows no such kind of record".into()),
     })

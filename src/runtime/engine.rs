@@ -12,6 +12,7 @@ use crate::auth::Tokens;
 use crate::delivery::Endpoint;
 use crate::dispatch::{classify, unavailable};
 use crate::fetch::Fetched;
+use crate::mcx::Questions;
 use crate::model::{GroupId, Service, Time, UserId};
 use crate::node::Node;
 use crate::sip::{self, Listen, Network};
@@ -27,6 +28,7 @@ const LINGER: Duration = Duration::from_millis(500);
 enum Report {
     Store(Notice),
     Fetched(GroupId, Result<Fetched, String>),
+    Translated(Questions),
 }
 
 #[derive(PartialEq)]
@@ -188,7 +190,7 @@ impl Engine {
     }
 
     async fn serve(&mut self, store: Store, inbox: &mut Inbox) -> Result<End, Error> {
-        // Bounded by one batch and one fetch for each group at a time.
+        // Bounded by one batch, one fetch for each group and one translation for each alert at a time.
         let (reporter, mut reports) = mpsc::unbounded_channel();
         let notices = reporter.clone();
         let writer = store.start(move |notice| drop(notices.send(Report::Store(notice))));
@@ -234,6 +236,7 @@ impl Engine {
         match report {
             Report::Store(Notice::Deposed) => return Some(End::Deposed),
             Report::Store(notice) => node.store_notice(&notice),
+            Report::Translated(questions) => node.translated(questions, &mut self.endpoint, now),
             Report::Fetched(group, result) => node.fetched(group, result, &mut self.endpoint, now),
         }
         None
@@ -254,6 +257,10 @@ impl Engine {
         node.take_batch(now).into_iter().for_each(|batch| writer.submit(batch));
         // Nobody may be listening.
         node.take_events().into_iter().for_each(|event| drop(self.handle.0.events.send(event)));
+        for translation in node.take_translations() {
+            let reporter = reporter.clone();
+            tokio::task::spawn_blocking(move || drop(reporter.send(Report::Translated(translation.run()))));
+        }
         for (fetch, xcap) in node.take_fetches().into_iter().zip(self.xcap.iter().cycle()) {
             let (xcap, reporter) = (xcap.clone(), reporter.clone());
             tokio::task::spawn_blocking(move || {

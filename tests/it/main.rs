@@ -9,6 +9,7 @@ mod demo;
 mod fuzz;
 mod http;
 mod ims;
+mod interconnection;
 mod limits;
 mod overload;
 mod policy;

@@ -85,14 +85,14 @@ impl Mcx {
     }
 
     /// Local users are alerted first and never wait for a partner.
-    pub(in crate::mcx) fn run_adhoc(&mut self, mut alert: Alert, rule: Rule, occasion: Occasion, now: Time) {
+    pub(in crate::mcx) fn run_adhoc(&mut self, alert: Alert, rule: Rule, occasion: Occasion, now: Time) {
         if let Some(criteria) = rule.criteria().next() {
             if self.config.gms.is_some() {
                 for group in criteria.cover(None, 0.0).members {
                     self.want_group(&group, now);
                 }
             }
-            self.involve_partners(&mut alert, criteria, occasion == Occasion::Followed, now);
+            self.involve_partners(&alert, criteria, occasion == Occasion::Followed);
         }
         let alert = self.store_alert(alert);
         self.watch(alert, rule, occasion, now);

@@ -240,7 +240,7 @@ impl Mcx {
                 self.alerts_by_group.remove(&key);
             }
         }
-        self.list_parts.retain(|(id, _), _| *id != alert.id);
+        self.consultations.forget(alert.id);
         self.unsaved.alert(alert.id);
         self.unsaved.purged_pages(alert.id, pages);
         self.effects.push(Effect::Purged(alert.id));

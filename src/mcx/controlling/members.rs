@@ -65,7 +65,11 @@ impl Mcx {
         let joined = match self.check_membership(&user.id, service, group) {
             Ok(joined) if !clients.is_empty() => Some(joined),
             // Leaving is granted even to one whom a reload has already put out.
-            Ok(_) | Err(Refusal::NotMember | Refusal::GroupDisabled) if clients.is_empty() => None,
+            Ok(_) | Err(Refusal::NotMember | Refusal::GroupDisabled | Refusal::ServiceNotEnabled)
+                if clients.is_empty() =>
+            {
+                None
+            }
             other => other.map(Some)?,
         };
         if let Some(joined) = &joined {
@@ -89,12 +93,23 @@ impl Mcx {
             member: Some(caller.user.clone()),
             cause: cause.clone(),
         });
-        if let Some(joined) =
-            joined.filter(|_| self.state.peer_of(&caller.user).is_some_and(|p| p.iwf_id() == Some(&caller.user)))
-        {
-            self.review_gateways(service, &joined, now);
+        if let Some(joined) = joined {
+            self.send_outstanding_alerts(caller, &joined, now);
         }
         Ok(())
+    }
+
+    /// Each affiliation brings the group's alerts (TS 24.379 12.1.3.4), even one that changes nothing here: the user may
+    /// have left and come back, or added a client.
+    fn send_outstanding_alerts(&mut self, caller: &Caller, group: &Group, now: Time) {
+        if self.state.peer_of(&caller.user).is_some_and(|peer| peer.iwf_id() == Some(&caller.user)) {
+            return self.review_gateways(caller.service, group, now);
+        }
+        for id in self.alerts_by_group.get(&(caller.service, group.id.clone())).cloned().unwrap_or_default() {
+            if let Some(watch) = self.watches.get(id).filter(|_| self.state.is_inside(id, &caller.user)) {
+                self.alert_again(&watch.alert, &caller.user, now);
+            }
+        }
     }
 
     pub(in crate::mcx) fn affiliate_foreign_client(

@@ -6,12 +6,14 @@ mod group_alert;
 mod lifecycle;
 mod members;
 mod partners;
+mod questions;
 
 use std::sync::Arc;
 
 pub use call::CallReport;
-pub(super) use partners::ListParts;
+pub(super) use partners::Consultations;
 pub use partners::Query;
+pub use questions::{Questions, Translation};
 
 use super::RequestKey;
 use crate::model::{AlertId, AliasId, GroupId, Location, UserId};

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::{Questions, Translation};
 use crate::area::Point;
-use crate::criteria::{Criteria, Names};
+use crate::criteria::Criteria;
 use crate::mcx::evaluation::Moves;
-use crate::mcx::{Alert, DeviceId, Effect, Mcx, Peer, PeerKind, Refusal};
-use crate::model::{AlertId, Domain, GroupId, Service, Set, Time, UserId};
+use crate::mcx::{Alert, DeviceId, Effect, Mcx, Peer, Refusal};
+use crate::model::{AlertId, Domain, GroupId, Map, Service, Set, Time, UserId};
 
 /// Bounds what partners can add to one roster.
 const MAX_RECIPIENTS: usize = 2_000_000;
@@ -14,50 +15,101 @@ const MAX_RECIPIENTS: usize = 2_000_000;
 /// What a partner is owed about an alert.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Query {
-    /// Criteria that need none of our labels, areas or positions.
-    Ask(String),
+    Ask(Arc<str>),
     Stop,
 }
 
 /// A user list that comes in several messages.
 #[derive(Default)]
-pub(in crate::mcx) struct ListParts {
+struct ListParts {
     received: u32,
     users: Set<UserId>,
 }
 
+#[derive(Default)]
+struct Consultation {
+    /// `None` while new criteria are being translated.
+    questions: Option<Map<Domain, Arc<str>>>,
+    is_translating: bool,
+    next: Option<Translation>,
+    lists: Map<Domain, ListParts>,
+}
+
+#[derive(Default)]
+pub(in crate::mcx) struct Consultations {
+    by_alert: Map<AlertId, Consultation>,
+    due: Vec<Translation>,
+}
+
+impl Consultations {
+    pub fn forget(&mut self, alert: AlertId) {
+        self.by_alert.remove(&alert);
+    }
+}
+
 impl Mcx {
-    fn question_for(&self, partner: &Peer, criteria: &Criteria, anchor: Option<Point>) -> Option<String> {
-        let PeerKind::Partner { adhoc: true, coverage, .. } = &partner.kind else { return None };
-        let cover = criteria.cover(anchor, 0.0);
-        let open =
-            cover.everyone || !(cover.bounds.is_empty() && cover.affiliated.is_empty() && cover.members.is_empty());
-        let coverage = coverage.as_deref().and_then(|name| Names::area(&*self.directory, name));
-        let concerned = (open || cover.users.iter().any(|user| partner.serves(user)))
-            && coverage.is_none_or(|area| criteria.touches(&area, anchor));
-        concerned.then(|| criteria.portable(anchor)).flatten()
+    /// One translation runs for an alert at a time, and only the newest waits behind it.
+    pub(super) fn involve_partners(&mut self, alert: &Alert, criteria: &Criteria, following: bool) {
+        if alert.partners.is_empty() && !self.state.peers.iter().any(|peer| peer.takes_part_in_adhoc()) {
+            return;
+        }
+        let consultation = self.consultations.by_alert.entry(alert.id).or_default();
+        if !following {
+            consultation.questions = None;
+        }
+        let translation = Translation {
+            state: self.state.clone(),
+            alert: alert.id,
+            service: alert.service,
+            criteria: criteria.clone(),
+            anchor: alert.anchor.map(Point::from),
+            following: following && consultation.next.as_ref().is_none_or(|next| next.following),
+        };
+        if std::mem::replace(&mut consultation.is_translating, true) {
+            consultation.next = Some(translation);
+        } else {
+            self.consultations.due.push(translation);
+        }
     }
 
-    pub(super) fn involve_partners(&mut self, alert: &mut Alert, criteria: &Criteria, following: bool, now: Time) {
+    pub fn take_translations(&mut self) -> Vec<Translation> {
+        std::mem::take(&mut self.consultations.due)
+    }
+
+    pub fn take_questions(&mut self, Questions { alert, following, by_partner }: Questions, now: Time) {
+        let Some(consultation) = self.consultations.by_alert.get_mut(&alert) else { return };
+        let next = consultation.next.take();
+        let is_outdated = next.as_ref().is_some_and(|next| !next.following);
+        consultation.is_translating = next.is_some();
+        self.consultations.due.extend(next);
+        let Some(watch) = self.watches.get(alert).filter(|_| !is_outdated) else { return };
+        consultation.questions = Some(by_partner.clone());
+
+        let mut alert = (*watch.alert).clone();
         for partner in self.state.peers.clone() {
-            let asked_before = alert.partners.contains(&partner.domain);
-            let concerned = self.question_for(&partner, criteria, alert.anchor.map(Point::from)).is_some();
+            let (asked_before, concerned) =
+                (alert.partners.contains(&partner.domain), by_partner.contains_key(&partner.domain));
             match (asked_before, concerned) {
                 (false, false) => continue,
                 (false, true) => alert.partners.push(partner.domain.clone()),
-                (true, false) => self.keep_only(alert, &partner, &Set::default(), now),
+                (true, false) => self.keep_only(&alert, &partner, &Set::default(), now),
                 (true, true) => {}
             }
             let following = following && asked_before && concerned;
             self.effects.push(Effect::Query { alert: alert.id, partner: partner.domain.clone(), following });
         }
+        if alert.partners != watch.alert.partners {
+            self.store_alert(alert);
+        }
     }
 
+    /// `None` if the partner is not involved, or while its question is being worked out.
     pub fn query_owed(&self, alert: AlertId, partner: &Domain) -> Option<Query> {
-        self.state.alert(alert).filter(|alert| alert.partners.contains(partner))?;
-        let Some(watch) = self.watches.get(alert) else { return Some(Query::Stop) };
-        let question = self.question_for(self.state.peer(partner)?, watch.rule.criteria().next()?, watch.anchor);
-        Some(question.map_or(Query::Stop, Query::Ask))
+        if !self.state.alert(alert).filter(|alert| alert.partners.contains(partner))?.is_active() {
+            return Some(Query::Stop);
+        }
+        let questions = self.consultations.by_alert.get(&alert)?.questions.as_ref()?;
+        Some(questions.get(partner).cloned().map_or(Query::Stop, Query::Ask))
     }
 
     /// The partner has confirmed that it no longer evaluates.
@@ -88,12 +140,25 @@ impl Mcx {
         if !users.iter().all(|user| partner.serves(user)) {
             return Err(Refusal::NotAdmitted);
         }
-        let alert = self.own_adhoc(service, group).ok_or(Refusal::UnknownAdhocGroup)?;
-        let query = self.query_owed(alert.id, &partner.domain).ok_or(Refusal::UnknownAdhocGroup)?;
-        Ok((query != Query::Stop).then_some(alert))
+        let alert = self.own_adhoc(service, group).filter(|alert| alert.partners.contains(&partner.domain));
+        let alert = alert.ok_or(Refusal::UnknownAdhocGroup)?;
+        Ok((self.query_owed(alert.id, &partner.domain) != Some(Query::Stop)).then_some(alert))
     }
 
-    /// A get userlist response, or part `index` (from 1) of `count`. The whole replaces the partner's earlier list.
+    /// Another system's users have a say only in an ad hoc alert that has reached that system.
+    pub fn check_consulted(
+        &self,
+        peer: &Peer,
+        service: Service,
+        group: &GroupId,
+        user: &UserId,
+    ) -> Result<(), Refusal> {
+        let has_reached =
+            |alert: Arc<Alert>| alert.partners.contains(&peer.domain) || self.state.recipient(alert.id, user).is_some();
+        self.own_adhoc(service, group).is_none_or(has_reached).then_some(()).ok_or(Refusal::NotAdmitted)
+    }
+
+    /// Part `index` (from 1) of `count` of a user list. The whole replaces the partner's earlier list.
     pub fn take_userlist(
         &mut self,
         partner: &Peer,
@@ -104,8 +169,8 @@ impl Mcx {
     ) -> Result<(), Refusal> {
         let Some(alert) = self.asked_about(partner, service, group, &users)? else { return Ok(()) };
         self.move_partner_users(&alert, &users, true, now)?;
-        let key = (alert.id, partner.domain.clone());
-        let mut parts = self.list_parts.remove(&key).filter(|_| index > 1).unwrap_or_default();
+        let lists = &mut self.consultations.by_alert.entry(alert.id).or_default().lists;
+        let mut parts = lists.remove(&partner.domain).filter(|_| index > 1).unwrap_or_default();
         // With a part missing, it is not known who should leave.
         if parts.received.saturating_add(1) == index {
             parts.received = index;
@@ -114,7 +179,7 @@ impl Mcx {
         if parts.received == count {
             self.keep_only(&alert, partner, &parts.users, now);
         } else {
-            self.list_parts.insert(key, parts);
+            lists.insert(partner.domain.clone(), parts);
         }
         Ok(())
     }
@@ -130,6 +195,14 @@ impl Mcx {
     ) -> Result<(), Refusal> {
         let Some(alert) = self.asked_about(partner, service, group, users)? else { return Ok(()) };
         self.move_partner_users(&alert, users, add, now)
+    }
+
+    /// Sends the alert once more to a user of another system who is in it.
+    pub(in crate::mcx) fn alert_again(&mut self, alert: &Alert, user: &UserId, now: Time) {
+        let mut moves = Moves::default();
+        self.place(alert, user, true, &[], now, &mut Moves::default());
+        self.place(alert, user, true, &[DeviceId::PEER], now, &mut moves);
+        self.announce_moves(alert.id, moves);
     }
 
     fn keep_only(&mut self, alert: &Alert, partner: &Peer, kept: &Set<UserId>, now: Time) {

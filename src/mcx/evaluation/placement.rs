@@ -70,6 +70,10 @@ impl Mcx {
                     )
                 })
             }),
+            // Whoever comes back to another system's group is sent its alerts again by that system.
+            Rule::Fixed if alert.kind == AlertKind::Group => {
+                was_inside && user.is_some_and(|user| user.is_affiliated(alert.service, &alert.group))
+            }
             Rule::Fixed => was_inside,
         }
     }

@@ -4,16 +4,32 @@ use crate::directory::Right;
 use crate::mcx::{AffiliationStatus, Caller, CancelRequest, Mcx, Peer, Refusal, Standing, UserState};
 use crate::model::{ClientId, GroupId, Service, Time, UserId};
 
+/// Bounds what another system can make us owe for one user.
+const MAX_DOUBTS: usize = 1_000;
+
 impl Mcx {
-    /// The clients to publish to the group's controlling function, if it does not have them yet.
-    pub fn publication_owed(&self, user: &UserId, service: Service, group: &GroupId) -> Option<Vec<ClientId>> {
-        let user = self.state.user(user)?;
-        user.unpublished.contains(&(service, group.clone())).then(|| user.affiliated_clients(service, group))
+    /// Notes that the group's controlling function is to be told that our user is not affiliated, if that is so.
+    pub fn doubt_affiliation(&mut self, id: &UserId, service: Service, group: &GroupId, now: Time) -> bool {
+        let (mut user, owed) = (self.draft(id), (service, group.clone()));
+        let is_ours = user.entry.is_some() && self.state.peer_of(id).is_none();
+        if !is_ours || user.is_affiliated(service, group) || user.unpublished.len() >= MAX_DOUBTS {
+            return false;
+        }
+        if !user.unpublished.contains(&owed) {
+            user.unpublished.push(owed);
+            self.commit(user, now);
+        }
+        true
+    }
+
+    /// Whether the group's controlling function has yet to accept the user's present list of clients.
+    pub fn owes_publication(&self, user: &UserId, service: Service, group: &GroupId) -> bool {
+        self.state.user(user).is_some_and(|user| user.unpublished.contains(&(service, group.clone())))
     }
 
     /// The controlling function accepted this list.
     pub fn published(&mut self, id: &UserId, service: Service, group: &GroupId, clients: &[ClientId], now: Time) {
-        if self.publication_owed(id, service, group).as_deref() != Some(clients) {
+        if self.state.user(id).is_none_or(|user| user.affiliated_clients(service, group) != clients) {
             return;
         }
         let mut user = self.draft(id);
@@ -22,16 +38,14 @@ impl Mcx {
             client.affiliations.retain(|a| a.group != *group || a.status != AffiliationStatus::Deaffiliating);
         }
         self.commit(user, now);
-        if clients.is_empty() {
-            self.leave_relayed_group_alerts(id, service, group, now);
-        }
+        self.end_deserted_alerts(service, group, now);
     }
 
-    /// The controlling function refused the user, or has dropped them. It needs no word of that from us.
-    pub fn dropped_by_peer(&mut self, id: &UserId, service: Service, group: &GroupId, now: Time) {
+    /// The controlling function refused or dropped the user's clients but those `kept`. It needs no word of that from us.
+    pub fn dropped_by_peer(&mut self, id: &UserId, service: Service, group: &GroupId, kept: &[ClientId], now: Time) {
         let mut user = self.draft(id);
         for index in 0..user.clients.len() {
-            if user.clients[index].service == service {
+            if user.clients[index].service == service && !kept.contains(&user.client_id(&user.clients[index])) {
                 if user.clients[index].is_affiliated(group) {
                     self.expel(&mut user, index, group, &Refusal::NotAdmitted, now);
                 }
@@ -39,7 +53,7 @@ impl Mcx {
             }
         }
         self.commit(user, now);
-        self.published(id, service, group, &[], now);
+        self.published(id, service, group, kept, now);
     }
 
     /// The controlling function lists these clients as affiliated.

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::mcx::evaluation::{Moves, Occasion, Rule};
-use crate::mcx::{Alert, AlertKind, Cancellation, Content, Mcx, Peer, Refusal};
+use crate::mcx::{Alert, AlertKind, Cancellation, Content, Effect, Mcx, Peer, Refusal};
 use crate::model::{AlertId, EventKind, GroupId, Service, Time, UserId};
 
 /// Which alert a notification is about.
@@ -57,9 +57,10 @@ impl Mcx {
             Some(alert) if !self.state.is_inside(alert.id, to) => alert,
             _ => self.open_relayed(peer, about, content, now)?,
         };
-        let mut moves = Moves::default();
-        self.place(&alert, &user.id, true, &user.endpoints(about.service), now, &mut moves);
-        self.announce_moves(alert.id, moves);
+        self.place(&alert, &user.id, true, &user.endpoints(about.service), now, &mut Moves::default());
+        // Even one who was in it may be owed it: another user's notification may have begun a new round.
+        let slots = self.state.recipient(alert.id, &user.id).map(|(slot, _)| slot).into_iter().collect();
+        self.effects.push(Effect::Entered { alert: alert.id, slots });
         Ok(alert.id)
     }
 
@@ -113,38 +114,41 @@ impl Mcx {
             Some(same) if *same == cancellation => alert,
             _ => self.store_alert(Alert { cancellation: Some(cancellation), ..(*alert).clone() }),
         };
-        if self.state.recipient(alert.id, to).is_none() {
-            self.owe_cancellation(&alert, to, &devices, now);
+        if alert.is_active() && self.state.is_inside(alert.id, to) {
+            let mut moves = Moves::default();
+            self.place(&alert, to, false, &devices, now, &mut moves);
+            self.announce_moves(alert.id, moves);
+            self.end_if_deserted(&alert, now);
         } else {
-            self.release(&alert, to, &devices, now);
+            self.owe_cancellation(&alert, to, &devices, now);
         }
         Ok(())
     }
 
-    fn release(&mut self, alert: &Alert, user: &UserId, devices: &[crate::mcx::DeviceId], now: Time) {
-        if !alert.is_active() || !self.state.is_inside(alert.id, user) {
-            return;
-        }
-        let mut moves = Moves::default();
-        self.place(alert, user, false, devices, now, &mut moves);
-        self.announce_moves(alert.id, moves);
-        if self.state.rosters.get(&alert.id).is_some_and(|roster| roster.is_deserted()) {
-            self.end_relayed(alert, now);
-        }
-    }
-
-    pub(super) fn end_relayed(&mut self, alert: &Alert, now: Time) {
-        let by = alert.cancellation.as_ref().map_or(&alert.initiator, |cancellation| &cancellation.by);
-        self.record_action(EventKind::Cancelled, alert, by, "for all users of this system".to_owned(), now);
-        self.end_alert(alert.clone(), now);
-    }
-
-    /// Once the controlling function knows that the user has left the group, no cancellation will come.
-    pub(super) fn leave_relayed_group_alerts(&mut self, user: &UserId, service: Service, group: &GroupId, now: Time) {
+    /// No cancellation comes for users who have left the group.
+    pub(super) fn end_deserted_alerts(&mut self, service: Service, group: &GroupId, now: Time) {
         for id in self.alerts_by_group.get(&(service, group.clone())).cloned().unwrap_or_default() {
-            if let Some(alert) = self.state.alert(id).filter(|alert| alert.kind == AlertKind::Group) {
-                self.release(&alert, user, &[], now);
+            if let Some(watch) = self.watches.get(id).filter(|watch| watch.alert.kind == AlertKind::Group) {
+                self.end_if_deserted(&watch.alert, now);
             }
         }
+    }
+
+    fn end_if_deserted(&mut self, alert: &Alert, now: Time) {
+        if self.state.rosters.get(&alert.id).is_some_and(|roster| roster.is_deserted()) {
+            self.end_relayed(alert, "for all users of this system", now);
+        }
+    }
+
+    /// The other system no longer knows its alert, so nobody could ever cancel it.
+    pub(in crate::mcx) fn end_disowned(&mut self, alert: &Alert, now: Time) {
+        tracing::warn!(alert = %alert.id, group = %alert.group, "its own system no longer knows the alert, so it is cancelled here");
+        self.end_relayed(alert, "its own system no longer knows it", now);
+    }
+
+    fn end_relayed(&mut self, alert: &Alert, why: &str, now: Time) {
+        let by = alert.cancellation.as_ref().map_or(&alert.initiator, |cancellation| &cancellation.by);
+        self.record_action(EventKind::Cancelled, alert, by, why.to_owned(), now);
+        self.end_alert(alert.clone(), now);
     }
 }

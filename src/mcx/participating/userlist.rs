@@ -80,25 +80,21 @@ impl Mcx {
         if let Some(alert) =
             self.find_alert(AlertKind::Adhoc, query.service, &query.group, None).filter(|a| a.is_active())
         {
-            self.end_relayed(&alert, now);
+            self.end_disowned(&alert, now);
         }
-    }
-
-    fn queries_of(&self, partner: &Domain) -> Vec<Arc<Alert>> {
-        let queries = self.watches.alerts().filter(|alert| alert.kind == AlertKind::Query);
-        queries.filter(|query| query.relayed_from.as_ref() == Some(partner)).cloned().collect()
     }
 
     /// Sends a partner that is back, or has restarted, the whole of each list.
     pub fn resend_userlists(&mut self, partner: &Domain) {
-        let queries = self.queries_of(partner);
-        self.effects.extend(queries.iter().map(|query| Effect::Userlist(query.id)));
+        let is_its_query =
+            |alert: &&Arc<Alert>| alert.kind == AlertKind::Query && alert.relayed_from.as_ref() == Some(partner);
+        self.effects.extend(self.watches.alerts().filter(is_its_query).map(|query| Effect::Userlist(query.id)));
     }
 
-    /// Stops evaluating for a partner that has vanished. Its alerts stay on the radios: silence cancels nothing.
-    pub fn expire_queries(&mut self, partner: &Domain) {
-        for query in self.queries_of(partner) {
-            tracing::warn!(%partner, group = %query.group, "the partner has vanished, so its criteria are no longer evaluated");
+    /// Stops evaluating for a partner that has vanished. Its alert stays on the radios: silence cancels nothing.
+    pub fn expire_query(&mut self, query: AlertId) {
+        if let Some(query) = self.state.alert(query) {
+            tracing::warn!(group = %query.group, "the partner has vanished, so its criteria are no longer evaluated");
             self.forget_alert(&query);
         }
     }

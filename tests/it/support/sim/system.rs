@@ -54,6 +54,10 @@ impl SystemState {
         node.take_events();
         self.uncommitted.extend(node.take_batch(now));
         self.woken = !self.store_paused && !self.uncommitted.is_empty();
+        for translation in node.take_translations() {
+            node.translated(translation.run(), endpoint, now);
+            self.woken = true;
+        }
         std::iter::from_fn(|| endpoint.poll_output()).collect()
     }
 
@@ -205,6 +209,11 @@ impl System {
     /// Makes it start empty the next time.
     pub fn wipe_store(&self) {
         self.with(|state, _| state.rows.clear());
+    }
+
+    /// Makes it start as `mcxd restore` leaves it the next time.
+    pub fn mark_store_as_restored(&self) {
+        self.with(|state, _| state.rows.insert((mcxd::internals::store::RESTORED, String::new()), b"true".to_vec()));
     }
 
     /// While it is paused, the store commits nothing and says nothing.
