@@ -6,6 +6,7 @@ pub mod support;
 mod cli_ue;
 mod console;
 mod demo;
+mod durability;
 mod fuzz;
 mod http;
 mod ims;
