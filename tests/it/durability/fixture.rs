@@ -18,12 +18,13 @@ use crate::flows::{DIRECTORY, circle, north};
 use crate::support::sim::{Kind, Radio, Sim, System, info, secs};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-const KINDS: [&str; 9] = [
+const KINDS: [&str; 10] = [
     "alert",
     "counters",
     "group-document",
     "group-state",
     "negotiation",
+    "peer",
     "recipients",
     "registrations",
     "subscription",
@@ -73,6 +74,7 @@ fn write(path: &Path) {
     chief.ok(remote_change(&chief, &dave, "fire"));
     chief.ok(proposal(&chief, &dave, "medic"));
     report_emergency_call(&mc, "medic");
+    mc.operate(|mcx, now| mcx.note_epoch(&mcx.state().peers()[0].clone(), now, None, now));
 
     bob.move_to(north(100));
     carol.move_to(north(200));
@@ -132,6 +134,8 @@ fn check(path: &Path) {
     assert!(guest.ok(guest.registration(1).without("Contact")).header("Contact").starts_with(&guest.contact()));
     assert_eq!(mc.take_fetches()[0].etag.as_deref(), Some("\"7\""));
     assert_eq!(mc.with_node(|node, _, _| node.mcx().epoch()), epoch);
+    let known = mc.operate(|mcx, _| mcx.acquaintance(&"partner.example.org".parse().unwrap()));
+    assert_eq!(known.map(|known| known.epoch), Some(epoch));
     assert!(mc.state().group_state(Service::Mcptt, &mc.uri("medic").parse().unwrap()).unwrap().emergency.is_some());
     dave.affiliate(&["medic"]);
     assert!(chief.one(Kind::ChangeOutcome).body().contains("accepted"));
