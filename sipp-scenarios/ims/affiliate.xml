@@ -51,7 +51,7 @@
       <mcptt-request-uri type="Normal"><mcpttURI>sip:[user]@mc.example.org</mcpttURI></mcptt-request-uri>
     </mcptt-Params></mcpttinfo>
   ]]></send>
-  <!-- The NOTIFY may overtake it. -->
+  <!-- The NOTIFY may overtake it. SIPp overlooks a late one only with -default_behaviors all,-abortunexp. -->
   <recv response="200" optional="true"/>
   <recv request="NOTIFY">
     <action><ereg regexp="status=.affiliated." search_in="body" check_it="true" assign_to="status"/></action>

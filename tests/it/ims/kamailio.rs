@@ -96,7 +96,7 @@ fn sipp_radios_go_through_an_incident_and_tshark_finds_no_fault() {
     let (mut core, _server) = start(&crew::directory().replace("implicit_affiliations", "# "), Some(&issuer));
     let [alice, bob, carol] = ["alice", "bob", "carol"].map(|name| Radio::register(name, &core, &issuer));
 
-    bob.plays("affiliate").key("group", FIRE).run();
+    bob.plays("affiliate").key("group", FIRE).args(["-default_behaviors", "all,-abortunexp"]).run();
     alice.plays("group-alert").key("group", FIRE).key("raised", true).run();
     bob.has_got(&["alert"]);
     alice.plays("group-alert").key("group", FIRE).key("raised", false).run();
