@@ -7,7 +7,7 @@ use crate::support::process::Process;
 use crate::support::wire::{Line, info_of, warning_of};
 
 fn start(sip: &str) -> Process {
-    Process::start(&format!("[sip]\ntrusted = '{{ip}}'\n{sip}"), &crew::directory())
+    Process::start(&format!("store = 'memory'\n[sip]\ntrusted = '{{ip}}'\n{sip}"), &crew::directory())
 }
 
 fn core(server: &Process) -> Line {

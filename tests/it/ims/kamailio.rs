@@ -24,7 +24,7 @@ fn start(directory: &str, issuer: Option<&Issuer>) -> (Kamailio, Process) {
     site.write("directory/crew.toml", directory);
     issuer.iter().for_each(|issuer| site.write("keys", issuer.key_set()));
     let (core, auth) = (Kamailio::start(site.address()), issuer.map(|_| token_mode()).unwrap_or_default());
-    let server = site.start(&format!("[sip]\ntrusted = '{}'\n{auth}", core.address.ip()));
+    let server = site.start(&format!("store = 'memory'\n[sip]\ntrusted = '{}'\n{auth}", core.address.ip()));
     (core, server)
 }
 
@@ -96,7 +96,7 @@ fn sipp_radios_go_through_an_incident_and_tshark_finds_no_fault() {
     let (mut core, _server) = start(&crew::directory().replace("implicit_affiliations", "# "), Some(&issuer));
     let [alice, bob, carol] = ["alice", "bob", "carol"].map(|name| Radio::register(name, &core, &issuer));
 
-    bob.plays("affiliate").key("group", FIRE).args(["-default_behaviors", "all,-abortunexp"]).run();
+    bob.plays("affiliate").key("group", FIRE).run();
     alice.plays("group-alert").key("group", FIRE).key("raised", true).run();
     bob.has_got(&["alert"]);
     alice.plays("group-alert").key("group", FIRE).key("raised", false).run();

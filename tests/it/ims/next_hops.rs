@@ -19,7 +19,8 @@ fn hops(site: &Site) -> [Line; 2] {
 /// Returns the line by which Alice and Bob have registered.
 fn start(site: Site, sip: &str) -> (Process, Line) {
     site.write("directory/crew.toml", crew::directory());
-    let server = site.start(&format!("location.configure = false\n[sip]\nprobe_interval_s = 1\n{sip}"));
+    let server =
+        site.start(&format!("store = 'memory'\nlocation.configure = false\n[sip]\nprobe_interval_s = 1\n{sip}"));
     let mut scscf = Line::udp(server.site.ip(), server.site.address());
     for name in ["alice", "bob"] {
         scscf.expect(&crew::third_party(name, &crew::register(name)), 200);

@@ -10,7 +10,8 @@ use crate::support::wire::Line;
 
 /// Alice and Bob are registered on the line.
 fn start(limits: &str) -> (Process, Line) {
-    let server = Process::start(&format!("[sip]\ntrusted = '{{ip}}'\n[limits]\n{limits}"), &crew::directory());
+    let server =
+        Process::start(&format!("store = 'memory'\n[sip]\ntrusted = '{{ip}}'\n[limits]\n{limits}"), &crew::directory());
     let mut core = Line::tcp(server.site.ip(), server.site.address());
     for name in ["alice", "bob"] {
         core.expect(&crew::register(name), 200);

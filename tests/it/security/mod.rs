@@ -12,7 +12,7 @@ use crate::support::wire::Line;
 /// It trusts the site's own address, and nothing else on loopback.
 fn start(site: Site, sip: &str, rest: &str) -> Process {
     site.write("directory/crew.toml", crew::directory());
-    site.start(&format!("[sip]\ntrusted = '{{ip}}'\n{sip}\n{rest}"))
+    site.start(&format!("store = 'memory'\n[sip]\ntrusted = '{{ip}}'\n{sip}\n{rest}"))
 }
 
 fn core(server: &Process) -> Line {
