@@ -113,10 +113,10 @@ impl Mcx {
         // The position counts as a report, and may move the alert.
         self.update_position(caller, location.as_slice(), None, now);
         let mut alert = Arc::unwrap_or_clone(self.state.alert(alert.id).unwrap_or(alert));
-        if let Some(position) =
-            self.state.user(&alert.initiator).and_then(|user| user.device(alert.device?)?.position.clone())
-        {
-            alert.anchor = position.location.coordinate.or(alert.anchor);
+        if let Some(user) = self.state.user(&alert.initiator) {
+            // The device that raised it may have logged off since.
+            let own = alert.device.and_then(|device| user.device(device)?.position.as_ref()?.location.coordinate);
+            alert.anchor = own.or_else(|| user.last_seen()?.1.location.coordinate).or(alert.anchor);
         }
         (alert.content.criteria, alert.listed) = (selection.criteria, selection.listed.into());
         self.record_action(EventKind::Modified, &alert, &caller.user, alert.selection(), now);

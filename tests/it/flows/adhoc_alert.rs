@@ -262,3 +262,18 @@ fn a_call_keeps_the_group_after_its_alert() {
         assert!(mc.state().alerts().is_empty());
     });
 }
+
+#[test]
+fn new_criteria_are_near_where_the_initiator_is_after_logging_on_again() {
+    in_each_service("", |mc, service| {
+        let [alice, bob] = mc.radios_in(service, ["alice", "bob"]);
+        alice.move_to(north(0));
+        bob.move_to(north(5000));
+        let group = alice.raise("role:signaller");
+        alice.unregister();
+        alice.register();
+        alice.move_to(north(5000));
+        alice.ok(alice.modification(&group, "near:1000"));
+        bob.one(Kind::Alert);
+    });
+}
