@@ -219,6 +219,7 @@ fn a_backup_under_load_is_consistent_and_can_be_restored(site: &Site) {
     let reached = count(&Url::Sqlite(copy));
     assert!(reached >= 200);
     assert_eq!(count(&empty.url), reached);
+    assert_eq!(load(&mut lead(&empty.url))["restored/"], "true");
 }
 
 fn a_store_from_a_newer_release_is_refused(site: &Site) {

@@ -101,9 +101,10 @@ fn lead(url: &Url) -> Store {
 
 /// The rows, as `kind/key` and the string that the value holds.
 fn load(store: &mut Store) -> BTreeMap<String, String> {
+    let text = |json: &[u8]| serde_json::from_slice(json).unwrap_or_else(|_| String::from_utf8_lossy(json).into());
     let mut rows = BTreeMap::new();
     let mut each = |kind: &str, key: &str, value: &[u8]| {
-        assert_eq!(rows.insert(format!("{kind}/{key}"), serde_json::from_slice(value).unwrap()), None);
+        assert_eq!(rows.insert(format!("{kind}/{key}"), text(value)), None);
         Ok(())
     };
     store.load(&mut each).unwrap();
