@@ -5,11 +5,12 @@ use std::time::Duration;
 use bytes::Bytes;
 use mcxd::body::{Kind, Parts};
 use mcxd::internals::delivery::Endpoint;
+use mcxd::internals::model::Flow;
 use mcxd::internals::node::Node;
 use mcxd::internals::sip::{Input, Packet, Request, Settings};
 use mcxd::internals::store::Notice;
 use mcxd::internals::xml::{Document, Limits};
-use mcxd::model::{Flow, Time};
+use mcxd::model::Time;
 
 use super::directory::{CONFIG, DIRECTORY};
 use super::sip::{endpoint, take_sent, udp};

@@ -2,11 +2,12 @@
 
 use bytes::{Bytes, BytesMut};
 use mcxd::internals::auth::{Credentials, DigestClient};
+use mcxd::internals::model::Flow;
 use mcxd::internals::sip::{
     Dialog, Endpoint, Event, Frame, Framer, Headers, Input, Limits, Method, NameAddr, Output, Packet, Params, Request,
     Response, Settings, SipUri, Template, Via, split_list,
 };
-use mcxd::model::{ClientId, Flow, Impu, Time, Transport};
+use mcxd::model::{ClientId, Impu, Time, Transport};
 
 /// Small enough for an input to pass each of them.
 const LIMITS: Limits = Limits { message: 1500, head: 700, headers: 16, line: 300 };

@@ -7,7 +7,9 @@ use crate::xml::Writer;
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:simple-filter";
 
+/// What a subscriber wants to be told (TS 24.379 9.3.2, RFC 4661).
 #[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub struct Filter {
     /// The one client or user whose tuple is wanted.
     pub tuple_id: Option<String>,
@@ -15,13 +17,20 @@ pub struct Filter {
     pub items: Vec<DynamicData>,
 }
 
+/// An item of a group's dynamic data.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum DynamicData {
+    /// The in-progress emergency or imminent peril state.
     GroupStatus,
+    /// The alias of a broadcast group.
     BroadcastAlias,
+    /// The alias of a regroup.
     RegroupAlias,
+    /// Whether a call is in progress.
     CallOngoing,
+    /// Who is affiliated.
     AffiliatedMembers,
 }
 
@@ -39,11 +48,12 @@ const ITEMS: [(DynamicData, &str, &str); 5] = [
 ];
 
 impl Filter {
-    /// A filter that names no item asks for them all.
+    /// Whether the item is asked for. A filter that names no item asks for them all.
     pub fn wants(&self, item: DynamicData) -> bool {
         self.items.is_empty() || self.items.contains(&item)
     }
 
+    /// Reads the XML document.
     pub fn read(bytes: &[u8]) -> Result<Filter, Error> {
         let document = document(bytes)?;
         let mut filter = Filter::default();
@@ -62,6 +72,7 @@ impl Filter {
         Ok(filter)
     }
 
+    /// Writes the XML document with the names of this service.
     pub fn write(&self, service: Service) -> Body {
         let names = Names::of(service);
         let mut writer = Writer::new("filter-set", NAMESPACE);

@@ -11,14 +11,23 @@ pub(super) const XCAP_DIFF: &str = "application/xcap-diff+xml";
 
 /// What a body holds, whatever its service.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
+    /// An [`Info`](super::Info).
     Info,
+    /// A [`LocationInfo`](super::LocationInfo).
     Location,
+    /// A [`CommandList`](super::CommandList).
     CommandList,
+    /// A [`Presence`](super::Presence).
     Presence,
+    /// A [`Filter`](super::Filter).
     Filter,
+    /// [`PocSettings`](super::PocSettings).
     PocSettings,
+    /// [`ResourceLists`](super::ResourceLists).
     ResourceLists,
+    /// An [`XcapDiff`](super::XcapDiff).
     XcapDiff,
     /// A whole SIP message, as a third-party REGISTER encloses one.
     Sip,
@@ -37,7 +46,7 @@ const OTHERS: [(&str, Kind, Option<Service>); 7] = [
 
 impl Kind {
     /// The kind of a Content-Type value, and the service that it belongs to.
-    pub fn of(content_type: &str) -> Option<(Kind, Option<Service>)> {
+    pub(crate) fn of(content_type: &str) -> Option<(Kind, Option<Service>)> {
         known(media_type(content_type)).map(|(_, kind, service)| (kind, service))
     }
 }

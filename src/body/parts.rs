@@ -15,12 +15,16 @@ const MAX_NESTING: usize = 3;
 
 /// A message's body, or one part of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Body {
+    /// The value of its Content-Type header.
     pub content_type: Cow<'static, str>,
+    /// Its content.
     pub bytes: Bytes,
 }
 
 impl Body {
+    /// A body of any type.
     pub fn new(content_type: impl Into<Cow<'static, str>>, bytes: impl Into<Bytes>) -> Body {
         Body { content_type: content_type.into(), bytes: bytes.into() }
     }
@@ -29,6 +33,7 @@ impl Body {
         Body::new(content_type, writer.finish())
     }
 
+    /// What it holds, by its media type. `None` for a type that is not known here.
     pub fn kind(&self) -> Option<Kind> {
         Kind::of(&self.content_type).map(|(kind, _)| kind)
     }
@@ -70,19 +75,23 @@ impl Parts {
         })
     }
 
+    /// Whether there are no parts.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// The parts, in order.
     pub fn iter(&self) -> impl Iterator<Item = &Body> {
         self.0.iter()
     }
 
-    /// A REGISTER may hold an info body for each service, and a third-party one several SIP messages.
+    /// The parts of one kind. A REGISTER may hold an info body for each service, and a third-party one several SIP
+    /// messages.
     pub fn all(&self, kind: Kind) -> impl Iterator<Item = &Body> {
         self.iter().filter(move |part| part.kind() == Some(kind))
     }
 
+    /// The first part of this kind.
     pub fn find(&self, kind: Kind) -> Option<&Body> {
         self.all(kind).next()
     }
@@ -96,34 +105,42 @@ impl Parts {
         self.find(kind).map(|part| read(&part.bytes)).transpose()
     }
 
+    /// Reads the first info part, if there is one.
     pub fn info(&self) -> Result<Option<Info>, Error> {
         self.read(Kind::Info, Info::read)
     }
 
+    /// Reads the first location part, if there is one.
     pub fn location(&self) -> Result<Option<LocationInfo>, Error> {
         self.read(Kind::Location, LocationInfo::read)
     }
 
+    /// Reads the first PIDF part, if there is one.
     pub fn presence(&self) -> Result<Option<Presence>, Error> {
         self.read(Kind::Presence, Presence::read)
     }
 
+    /// Reads the first filter part, if there is one.
     pub fn filter(&self) -> Result<Option<Filter>, Error> {
         self.read(Kind::Filter, Filter::read)
     }
 
+    /// Reads the first part with service settings, if there is one.
     pub fn poc_settings(&self) -> Result<Option<PocSettings>, Error> {
         self.read(Kind::PocSettings, PocSettings::read)
     }
 
+    /// Reads the first affiliation command, if there is one.
     pub fn command_list(&self) -> Result<Option<CommandList>, Error> {
         self.read(Kind::CommandList, CommandList::read)
     }
 
+    /// Reads the first resource-lists part, if there is one.
     pub fn resource_lists(&self) -> Result<Option<ResourceLists>, Error> {
         self.read(Kind::ResourceLists, ResourceLists::read)
     }
 
+    /// Reads the first XCAP diff, if there is one.
     pub fn xcap_diff(&self) -> Result<Option<XcapDiff>, Error> {
         self.read(Kind::XcapDiff, XcapDiff::read)
     }

@@ -7,31 +7,42 @@ use crate::xml::{Element, Writer};
 const NAMESPACE: &str = "urn:oma:params:xml:ns:poc:poc-settings";
 const MC_NAMESPACE: &str = "urn:3gpp:mcsSettings:1.0";
 
+/// The service settings that come with an authorisation (TS 24.379 7.4.1, RFC 4354).
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PocSettings {
-    /// A PUBLISH has one.
+    /// The settings of each client. A PUBLISH has one.
     pub clients: Vec<ClientSettings>,
 }
 
-/// A setting that cannot be understood is `None`: it must not stop an authorisation.
+/// One client's settings. One that cannot be understood is `None`: it must not stop an authorisation.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ClientSettings {
     /// Meant to be the client ID, but some clients make one up.
     pub entity_id: String,
+    /// How the client answers calls.
     pub answer_mode: Option<AnswerMode>,
+    /// The user profile that is selected.
     pub profile_index: Option<u32>,
+    /// Whether the client supports multiplexing.
     pub multiplex_support: Option<bool>,
 }
 
-words!(AnswerMode { Automatic = "automatic", Manual = "manual" });
+words!(
+    /// How a client answers calls.
+    AnswerMode { Automatic = "automatic", Manual = "manual" }
+);
 
 impl PocSettings {
+    /// Reads the XML document.
     pub fn read(bytes: &[u8]) -> Result<PocSettings, Error> {
         let document = document(bytes)?;
         let entities = named(root(&document, NAMESPACE, "poc-settings")?, NAMESPACE, "entity");
         Ok(PocSettings { clients: entities.map(client_settings).collect() })
     }
 
+    /// Writes the XML document.
     pub fn write(&self) -> Body {
         let mut writer = Writer::new("poc-settings", NAMESPACE);
         writer.attribute("xmlns:mcs10Set", MC_NAMESPACE);

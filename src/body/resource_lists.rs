@@ -6,7 +6,9 @@ use crate::xml::{Element, Writer};
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:resource-lists";
 
+/// A list of users, groups or documents (RFC 4826). It can be collected from their identities.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ResourceLists {
     /// The entries of all lists, nested ones too, in document order.
     pub uris: Vec<String>,
@@ -19,6 +21,7 @@ impl<T: ToString> FromIterator<T> for ResourceLists {
 }
 
 impl ResourceLists {
+    /// Reads the XML document. References to other lists are an error.
     pub fn read(bytes: &[u8]) -> Result<ResourceLists, Error> {
         let document = document(bytes)?;
         let mut lists = ResourceLists::default();
@@ -40,6 +43,7 @@ impl ResourceLists {
         Ok(())
     }
 
+    /// Writes the XML document.
     pub fn write(&self) -> Body {
         let mut writer = Writer::new("resource-lists", NAMESPACE);
         writer.open("list");

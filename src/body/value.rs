@@ -9,7 +9,7 @@ use crate::xml::{Document, Element, Limits};
 const XML_ENCRYPTION: &str = "http://www.w3.org/2001/04/xmlenc#";
 
 pub(super) fn document(bytes: &[u8]) -> Result<Document<'_>, Error> {
-    Ok(Document::parse(bytes, Limits::MESSAGE)?)
+    Document::parse(bytes, Limits::MESSAGE).map_err(Error::xml)
 }
 
 pub(super) fn root<'d>(
@@ -84,11 +84,13 @@ macro_rules! words {
     ($(#[$doc:meta])* $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[non_exhaustive]
         pub enum $name {
-            $($variant),+
+            $(#[doc = concat!("`", $word, "`")] $variant),+
         }
 
         impl $name {
+            /// The word on the wire.
             pub const fn as_str(self) -> &'static str {
                 match self {
                     $($name::$variant => $word),+

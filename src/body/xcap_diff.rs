@@ -6,22 +6,30 @@ use crate::xml::Writer;
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:xcap-diff";
 
+/// Which documents changed on an XCAP server (RFC 5874). Patches are not read.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct XcapDiff {
+    /// The URL that the selectors start from.
     pub xcap_root: String,
+    /// The documents that changed.
     pub documents: Vec<DocumentChange>,
 }
 
+/// One document that is new, changed or deleted.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct DocumentChange {
     /// The path below the XCAP root, which may be percent-encoded.
     pub selector: String,
     /// Without quotes, unlike HTTP's. With no new tag, it means that the document was deleted.
     pub previous_etag: Option<String>,
+    /// The document's tag after the change.
     pub new_etag: Option<String>,
 }
 
 impl XcapDiff {
+    /// Reads the XML document.
     pub fn read(bytes: &[u8]) -> Result<XcapDiff, Error> {
         let document = document(bytes)?;
         let root = root(&document, NAMESPACE, "xcap-diff")?;
@@ -36,6 +44,7 @@ impl XcapDiff {
         Ok(XcapDiff { xcap_root, documents: documents.collect::<Result<_, Error>>()? })
     }
 
+    /// Writes the XML document.
     pub fn write(&self) -> Body {
         let mut writer = Writer::new("xcap-diff", NAMESPACE);
         writer.attribute("xcap-root", &self.xcap_root);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Failure, logging, reported};
 use crate::config::Config;
-use crate::server::store_url;
+use crate::runtime::settings::store_url;
 use crate::store::{self, Url};
 
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Failure, counted, reported};
 use crate::directory::{Directory, load_with_config};
-use crate::server::settings;
+use crate::runtime::settings;
 
 #[derive(clap::Args)]
 pub struct Args {

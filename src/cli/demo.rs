@@ -50,6 +50,6 @@ async fn demonstrate(args: &Args) -> Result<(), Failure> {
     }
     let _crowd = crowd::start(&systems, cast, narrator).await?;
     narrator.invite(&systems);
-    systems.home.handle().ended().await;
+    systems.home.ended().await;
     Err("the server has stopped".into())
 }

@@ -8,7 +8,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::{Failure, logging, reported};
 use crate::directory::load_with_config;
-use crate::server::{Handle, Server};
+use crate::server::{Server, Setup};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,18 +29,19 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (config, directory) = reported(load_with_config(&args.config))?;
     logging::start(&config.log);
     allow_all_files();
-    let server = Server::start(config, directory)?;
-    let mut listeners: Vec<_> = server.listeners().iter().map(ToString::to_string).collect();
-    listeners.extend(server.http().map(|origin| origin.to_string()));
+    let server = Server::start(Setup::new(config, directory))?;
+    let mut listeners: Vec<_> =
+        server.sip_addresses().iter().map(|(transport, address)| format!("{transport}:{address}")).collect();
+    listeners.extend(server.http_origin().map(|origin| origin.to_string()));
     // Scripts wait for this line, and learn from it the ports that the system chose.
     let _ = writeln!(std::io::stdout(), "listening on {}", listeners.join(" "));
     runtime.block_on(async {
         loop {
             tokio::select! {
-                _ = hangup.recv() => reload(server.handle()).await,
+                _ = hangup.recv() => reload(&server).await,
                 _ = terminate.recv() => break,
                 _ = interrupt.recv() => break,
-                () = server.handle().ended() => break,
+                () = server.ended() => break,
             }
         }
     });
@@ -57,14 +58,14 @@ fn allow_all_files() {
     }
 }
 
-async fn reload(handle: &Handle) {
-    match handle.reload(None).await {
-        Ok(((), warnings)) => {
+async fn reload(server: &Server) {
+    match server.reload().await {
+        Ok(warnings) => {
             warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-            tracing::info!(users = handle.directory().users().len(), "the directory was reloaded");
+            tracing::info!(users = server.handle().directory().users().len(), "the directory was reloaded");
         }
-        Err(problems) => {
-            problems.iter().for_each(|problem| tracing::error!("{problem}"));
+        Err(error) => {
+            error.problems().iter().for_each(|problem| tracing::error!("{problem}"));
             tracing::error!("the directory was not reloaded; the old one stays in use");
         }
     }

@@ -59,13 +59,17 @@ impl Config {
 
     /// Reads `text` as if it were `mcxd.toml` in `base_dir`.
     pub fn from_text(text: &str, base_dir: &Path) -> Checked<Config> {
-        let (config, problems) = Config::from_source(&Source::from_text(&base_dir.join("mcxd.toml"), text));
+        let (config, problems) = Config::from_text_leniently(text, base_dir);
         verdict(config, problems)
     }
 
     /// Gives what could be read even if there are errors, so that the directory can be checked in the same run.
     pub(crate) fn load_leniently(path: &Path) -> (Option<Config>, Vec<Problem>) {
         Source::read(path).map_or_else(|problem| (None, vec![problem]), |source| Config::from_source(&source))
+    }
+
+    pub(crate) fn from_text_leniently(text: &str, base_dir: &Path) -> (Option<Config>, Vec<Problem>) {
+        Config::from_source(&Source::from_text(&base_dir.join("mcxd.toml"), text))
     }
 
     fn from_source(source: &Rc<Source>) -> (Option<Config>, Vec<Problem>) {

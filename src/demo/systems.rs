@@ -1,13 +1,9 @@
 //! The home system, its neighbour and the IWF. They share one IP address, and are told apart by what they assert.
 
 use std::net::SocketAddr;
-use std::path::Path;
 
 use super::{Failure, HOME, LMR, NEIGHBOUR, Ports, crowd, line};
-use crate::config::Config;
-use crate::directory::{Context, Directory};
-use crate::server::Server;
-use crate::source::Checked;
+use crate::server::{Server, Setup};
 use crate::ue::{Builder, Radio};
 
 pub struct Systems {
@@ -37,7 +33,7 @@ impl Systems {
         let lmr = Radio::builder(format!("sip:patrol-7@{LMR}").parse()?, format!("udp:{sip}"));
         let lmr =
             lmr.impu(format!("sip:iwf@{LMR}").parse()?).domain(HOME.parse()?).local_address(any_port).start().await?;
-        let (partner, iwf) = (neighbour.listeners()[0].address, lmr.local_address());
+        let (partner, iwf) = (neighbour.sip_addresses()[0].1, lmr.local_address());
         let home = format!(
             r#"
             domain = "{HOME}"
@@ -79,19 +75,13 @@ impl Systems {
 
     /// A radio of either system, on UDP.
     pub(super) fn radio(&self, name: &str, domain: &str) -> Result<Builder, Failure> {
-        let server = if domain == NEIGHBOUR { self.neighbour.listeners()[0].address } else { self.sip };
+        let server = if domain == NEIGHBOUR { self.neighbour.sip_addresses()[0].1 } else { self.sip };
         let radio = Radio::builder(format!("sip:{name}@{domain}").parse()?, format!("udp:{server}"));
         Ok(radio.local_address(SocketAddr::new(server.ip(), 0)))
     }
 }
 
-fn serve(config: &str, files: &[(&str, &str)]) -> Result<Server, Failure> {
-    let config = valid(Config::from_text(config, Path::new("")))?;
-    let directory = valid(Directory::from_texts(files, &Context::from(&config)))?;
-    Ok(Server::start(config, directory)?)
-}
-
 /// The warnings are about a set-up that is meant: nothing is stored.
-fn valid<T>(checked: Checked<T>) -> Result<T, String> {
-    checked.map(|(value, _)| value).map_err(|problems| problems.iter().map(|problem| format!("{problem}\n")).collect())
+fn serve(config: &str, files: &[(&str, &str)]) -> Result<Server, Failure> {
+    Ok(Server::start(Setup::parse(config, files)?)?)
 }

@@ -11,9 +11,24 @@ use crate::source::{Checked, Problem, did_you_mean, verdict};
 
 /// Reads a configuration file and its directory, and reports the problems of both.
 pub fn load_with_config(path: &Path) -> Checked<(Config, Directory)> {
-    let (config, mut problems) = Config::load_leniently(path);
+    with_directory(Config::load_leniently(path), &[])
+}
+
+/// The same for the text of a configuration. The directory may be given as `(file name, text)` pairs instead of files.
+pub fn parse_with_config(text: &str, files: &[(&str, &str)]) -> Checked<(Config, Directory)> {
+    with_directory(Config::from_text_leniently(text, Path::new("")), files)
+}
+
+fn with_directory(
+    (config, mut problems): (Option<Config>, Vec<Problem>),
+    texts: &[(&str, &str)],
+) -> Checked<(Config, Directory)> {
     let both = config.map(|config| {
-        let (directory, more) = load_leniently(&config);
+        // A reload reads the files alone, and would lose the texts.
+        if !texts.is_empty() && !config.directory.is_empty() {
+            problems.push(config.origin.error("directory", "the directory is given as text, so this must be []"));
+        }
+        let (directory, more) = load_leniently(&config, texts);
         problems.extend(more);
         (config, directory)
     });
@@ -23,14 +38,17 @@ pub fn load_with_config(path: &Path) -> Checked<(Config, Directory)> {
 impl Directory {
     /// Reads the directory of a configuration that is loaded already, as a reload does.
     pub fn for_config(config: &Config) -> Checked<Directory> {
-        let (directory, problems) = load_leniently(config);
+        let (directory, problems) = load_leniently(config, &[]);
         verdict(Some(directory), problems)
     }
 }
 
-fn load_leniently(config: &Config) -> (Directory, Vec<Problem>) {
-    let (directory, problems) =
-        Directory::load_leniently(&config.directory, Some(config.origin.file()), &Context::from(config));
+fn load_leniently(config: &Config, texts: &[(&str, &str)]) -> (Directory, Vec<Problem>) {
+    let context = Context::from(config);
+    let (directory, problems) = match texts {
+        [] => Directory::load_leniently(&config.directory, Some(config.origin.file()), &context),
+        texts => Directory::from_texts_leniently(texts, &context),
+    };
     let mut check = CrossCheck { config, directory: &directory, problems };
     check.criteria("adhoc.default_criteria", config.adhoc.default_criteria.as_deref());
     check.peers();

@@ -21,7 +21,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use configured::load_with_config;
+pub use configured::{load_with_config, parse_with_config};
 pub use context::Context;
 use draft::Drafts;
 pub use entries::{
@@ -65,9 +65,13 @@ impl Directory {
 
     /// Reads `(file name, text)` pairs. The name's extension gives the format.
     pub fn from_texts(files: &[(&str, &str)], context: &Context) -> Checked<Directory> {
-        let sources: Vec<_> = files.iter().map(|(name, text)| Source::from_text(Path::new(name), text)).collect();
-        let (directory, problems) = Directory::from_sources(&sources, Vec::new(), context);
+        let (directory, problems) = Directory::from_texts_leniently(files, context);
         verdict(Some(directory), problems)
+    }
+
+    fn from_texts_leniently(files: &[(&str, &str)], context: &Context) -> (Directory, Vec<Problem>) {
+        let sources: Vec<_> = files.iter().map(|(name, text)| Source::from_text(Path::new(name), text)).collect();
+        Directory::from_sources(&sources, Vec::new(), context)
     }
 
     fn load_leniently(paths: &[PathBuf], except: Option<&Path>, context: &Context) -> (Directory, Vec<Problem>) {

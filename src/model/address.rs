@@ -6,11 +6,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+/// What SIP travels over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Transport {
+    /// UDP.
     Udp,
+    /// TCP.
     Tcp,
+    /// TLS over TCP.
     Tls,
 }
 
@@ -27,7 +32,9 @@ impl fmt::Display for Transport {
 /// The path between one of our listeners and one remote socket (RFC 5626 3.1).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Flow {
+    /// What it runs over.
     pub transport: Transport,
+    /// The far end.
     pub remote: SocketAddr,
     /// The position in `sip.listen`. Only a hint, since the list may change across a restart.
     pub listener: u8,

@@ -19,12 +19,12 @@ pub struct Coordinate {
 }
 
 impl Coordinate {
-    /// `None` if a value does not fit 24 bits.
+    /// From the two patterns. `None` if a value does not fit 24 bits.
     pub fn from_coded(latitude: u32, longitude: u32) -> Option<Coordinate> {
         (latitude < FULL && longitude < FULL).then_some(Coordinate { latitude, longitude })
     }
 
-    /// `None` unless the latitude is within ±90 and the longitude within ±180.
+    /// From degrees north and east. `None` unless the latitude is within ±90 and the longitude within ±180.
     pub fn from_degrees(latitude: f64, longitude: f64) -> Option<Coordinate> {
         (latitude.abs() <= 90.0 && longitude.abs() <= 180.0).then(|| {
             let magnitude = ((latitude.abs() * f64::from(HALF) / 90.0) as u32).min(HALF - 1);
@@ -36,10 +36,12 @@ impl Coordinate {
         })
     }
 
+    /// The latitude's 24-bit pattern.
     pub fn coded_latitude(self) -> u32 {
         self.latitude
     }
 
+    /// The longitude's 24-bit pattern.
     pub fn coded_longitude(self) -> u32 {
         self.longitude
     }
@@ -95,19 +97,23 @@ impl fmt::Display for Cell {
 /// What a client measured at one moment (TS 23.280 10.9.2.2).
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Location {
+    /// The position.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coordinate: Option<Coordinate>,
-    /// By the client's clock.
+    /// When it was measured, by the client's clock.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measured_at: Option<Time>,
-    /// Boxed, since many reports hold a coordinate alone.
+    /// Everything else. It is boxed, since many reports hold a coordinate alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub detail: Option<Box<LocationDetail>>,
 }
 
+/// What a [`Location`] holds beside the position and the time.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct LocationDetail {
     /// Metres; negative is a depth.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -123,33 +129,50 @@ pub struct LocationDetail {
     pub bearing_and_speed: Option<[u8; 7]>,
     /// At most one ECGI and one NCGI.
     #[serde(skip_serializing_if = "SmallVec::is_empty")]
-    pub serving_cells: SmallVec<[Cell; 1]>,
+    pub(crate) serving_cells: SmallVec<[Cell; 1]>,
+    /// The other cells that the client hears.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub neighbouring_cells: Vec<Cell>,
     #[serde(skip_serializing_if = "SmallVec::is_empty")]
-    pub mbms_sais: SmallVec<[u16; 4]>,
+    pub(crate) mbms_sais: SmallVec<[u16; 4]>,
+    /// The MBSFN area's ID.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mbsfn_area: Option<u8>,
     /// The 24-bit 5G MBS frequency selection area.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mbs_fsa: Option<u32>,
+    /// The change between LTE and 5G that caused the report, such as `5G-MBS-to-LTE-MBMS`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inter_rat_type: Option<Box<str>>,
+    /// The alias that the user acts under.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub functional_alias: Option<AliasId>,
 }
 
 impl Location {
+    /// A position and nothing else.
     pub fn at(coordinate: Coordinate) -> Location {
         Location { coordinate: Some(coordinate), ..Location::default() }
     }
 
+    /// The cells that serve the client.
     pub fn serving_cells(&self) -> &[Cell] {
         self.detail.as_ref().map_or(&[], |detail| &detail.serving_cells)
     }
 
+    /// The MBMS service areas that it is in.
     pub fn mbms_sais(&self) -> &[u16] {
         self.detail.as_ref().map_or(&[], |detail| &detail.mbms_sais)
+    }
+
+    /// Sets the serving cells: at most one ECGI and one NCGI.
+    pub fn set_serving_cells(&mut self, cells: &[Cell]) {
+        self.detail.get_or_insert_default().serving_cells = cells.into();
+    }
+
+    /// Sets the MBMS service areas.
+    pub fn set_mbms_sais(&mut self, areas: &[u16]) {
+        self.detail.get_or_insert_default().mbms_sais = areas.into();
     }
 
     /// Whether it says anything about where the device is.
@@ -177,6 +200,16 @@ mod tests {
             assert!((point.latitude() - latitude).abs() < 3e-5 && (point.longitude() - longitude).abs() < 3e-5);
         }
         assert_eq!(Coordinate::from_degrees(f64::NAN, 0.0), None);
+    }
+
+    #[test]
+    fn a_cell_or_a_service_area_is_a_fix() {
+        let cell = "0010010000000000000000000100100011".parse().unwrap();
+        let (mut in_cell, mut in_area) = (Location::default(), Location::default());
+        in_cell.set_serving_cells(&[cell]);
+        in_area.set_mbms_sais(&[7]);
+        assert_eq!((in_cell.serving_cells(), in_area.mbms_sais()), (&[cell][..], &[7][..]));
+        assert!(in_cell.has_fix() && in_area.has_fix() && !Location::default().has_fix());
     }
 
     #[test]

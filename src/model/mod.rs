@@ -1,20 +1,33 @@
-//! The words that every other module shares. It imports nothing from the rest of the crate.
+//! The values that the server, the radio and the bodies share: identities, services, locations and time.
 
 mod address;
+#[expect(missing_docs, reason = "internal")]
 mod event;
+#[allow(missing_docs)]
 mod id;
 mod location;
 mod service;
 mod time;
 
-pub use address::{Flow, Target, Transport};
-pub use event::{Event, EventKind};
-pub use id::{AlertId, AliasId, ClientId, Domain, GroupId, IdError, Impu, UserId};
+pub use address::Transport;
+pub use id::{AliasId, ClientId, Domain, GroupId, IdError, Impu, UserId};
+pub(crate) use internal::*;
 pub use location::{Cell, Coordinate, Location, LocationDetail};
-pub use service::{Service, Services};
-pub use time::{Clock, Time};
+pub use service::Service;
+pub use time::Time;
 
-/// The hasher of every table: fast, and seeded at random so that a peer cannot choose colliding keys.
-pub type Hasher = foldhash::fast::RandomState;
-pub type Map<K, V> = std::collections::HashMap<K, V, Hasher>;
-pub type Set<T> = std::collections::HashSet<T, Hasher>;
+/// What the rest of the crate uses and the public API leaves out.
+pub(crate) mod internal {
+    pub use super::address::{Flow, Target};
+    pub use super::event::{Event, EventKind};
+    pub use super::id::AlertId;
+    pub use super::service::Services;
+    pub use super::time::Clock;
+
+    /// The hasher of every table: fast, and seeded at random so that a peer cannot choose colliding keys.
+    pub type Hasher = foldhash::fast::RandomState;
+    /// The crate's hash map.
+    pub type Map<K, V> = std::collections::HashMap<K, V, Hasher>;
+    /// The crate's hash set.
+    pub type Set<T> = std::collections::HashSet<T, Hasher>;
+}

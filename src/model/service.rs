@@ -5,17 +5,23 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+/// One of the three mission-critical services.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Service {
+    /// Push to talk (TS 24.379).
     Mcptt,
+    /// Video (TS 24.281).
     Mcvideo,
+    /// Data (TS 24.282).
     Mcdata,
 }
 
 impl Service {
+    /// All three.
     pub const ALL: [Service; 3] = [Service::Mcptt, Service::Mcvideo, Service::Mcdata];
 
+    /// Its name in lower case, as in `sip:mcptt@example.org`.
     pub const fn as_str(self) -> &'static str {
         match self {
             Service::Mcptt => "mcptt",
@@ -47,6 +53,7 @@ impl FromStr for Service {
 #[serde(from = "Vec<Service>", into = "Vec<Service>")]
 pub struct Services(u8);
 
+#[expect(missing_docs, reason = "internal")]
 impl Services {
     pub const ALL: Services = Services(0b111);
     pub const NONE: Services = Services(0);

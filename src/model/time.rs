@@ -7,25 +7,32 @@ use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-/// Microseconds since 1970 UTC. Arithmetic saturates, so `Expires: 4294967295` cannot overflow a timer.
+/// A moment, in microseconds since 1970 UTC. As text it is RFC 3339.
+///
+/// Arithmetic saturates, so `Expires: 4294967295` cannot overflow a timer.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Time(u64);
 
 impl Time {
+    /// Later than any other time.
     pub const NEVER: Time = Time(i64::MAX as u64);
 
+    /// From microseconds since 1970 UTC.
     pub const fn from_micros(micros: u64) -> Time {
         Time(micros)
     }
 
+    /// From seconds since 1970 UTC.
     pub const fn from_secs(seconds: u64) -> Time {
         Time(seconds.saturating_mul(1_000_000))
     }
 
+    /// Microseconds since 1970 UTC.
     pub const fn as_micros(self) -> u64 {
         self.0
     }
 
+    /// Whole seconds since 1970 UTC.
     pub const fn as_secs(self) -> u64 {
         self.0 / 1_000_000
     }
@@ -90,11 +97,13 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// Reads the wall clock.
     pub fn start() -> Clock {
         let since_epoch = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         Clock { started: Instant::now(), wall: Time(0) + since_epoch }
     }
 
+    /// It never goes back.
     pub fn now(&self) -> Time {
         self.wall + self.started.elapsed()
     }

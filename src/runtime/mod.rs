@@ -9,7 +9,6 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 pub use handle::{Handle, Role, Status, Unavailable};
-pub use settings::store_url;
 
 use crate::config::Config;
 use crate::directory::Directory;

@@ -60,11 +60,12 @@ pub struct Cancel {
 }
 
 impl Cancel {
+    /// The alert in this group.
     pub fn group(group: GroupId) -> Cancel {
         Cancel { group, info: Info { alert_ind: Some(false), ..Info::default() } }
     }
 
-    /// `group` is what [`Radio::raise`] returned, or what the alert named.
+    /// An ad hoc alert. `group` is what [`Radio::raise`] returned, or what the alert named.
     pub fn adhoc(group: GroupId) -> Cancel {
         Cancel { group, info: Info { adhoc_alert_ind: Some(false), ..Info::default() } }
     }
@@ -83,7 +84,7 @@ impl Cancel {
 }
 
 impl Radio {
-    /// Returns the alert's group, which for an ad hoc alert the server assigns.
+    /// Raises an alert, and returns its group, which for an ad hoc alert the server assigns.
     pub async fn raise(&self, alert: Raise) -> Result<GroupId, Error> {
         let (service, now) = (self.service(), self.link.clock.now());
         let location = alert.position.map(|position| Location { measured_at: Some(now), ..Location::at(position) });
@@ -111,6 +112,7 @@ impl Radio {
         self.send_message(self.about(Some(group), info).write(self.service())).await
     }
 
+    /// Cancels an alert.
     pub async fn cancel(&self, alert: Cancel) -> Result<(), Error> {
         self.send_message(self.about(Some(&alert.group), alert.info).write(self.service())).await
     }

@@ -4,17 +4,20 @@ use std::fmt;
 
 use crate::sip::Response;
 
+/// Why a radio's request failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// The server answered, with a status other than 2xx.
     #[error("{0}")]
     Refused(Refusal),
+    /// No answer or event came within the radio's [time-out](super::Builder::timeout).
     #[error("nothing came from the server in time")]
     Timeout,
     /// The request did not reach the server. On TLS, its certificate may be at fault.
     #[error("{0}")]
     Unreachable(String),
+    /// The server accepted the request, but its answer cannot be read.
     #[error("the server's answer cannot be understood: {0}")]
     BadAnswer(String),
     /// The radio cannot start with the settings that it was given.
@@ -42,9 +45,11 @@ impl Error {
     }
 }
 
+/// A final response other than 2xx.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Refusal {
+    /// The SIP status.
     pub status: u16,
     /// The number at the start of the Warning header's text (TS 24.379 4.4.2).
     pub warning: Option<u16>,

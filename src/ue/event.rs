@@ -4,9 +4,11 @@ use super::{Status, Topic};
 use crate::body::{self, ChangeOutcome, CommandList, Configuration, Info, ListPart, Parts, Purpose, Report};
 use crate::model::{AliasId, GroupId, Location, Service, UserId};
 
+/// What a radio receives.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
+    /// Somebody has raised an alert.
     Alert(Alert),
     /// An alert is over, or this user no longer meets its criteria. The standard gives both the same form.
     Cancellation(Cancellation),
@@ -15,30 +17,39 @@ pub enum Event {
     /// The server has taken this radio's new criteria.
     #[non_exhaustive]
     Modified {
+        /// The ad hoc group.
         group: GroupId,
+        /// The criteria now in force.
         criteria: Option<String>,
     },
+    /// Who is in an ad hoc group.
     Participants(Participants),
     /// A group's in-progress emergency state has ended.
     #[non_exhaustive]
     EmergencyEnded {
+        /// The group.
         group: GroupId,
     },
     /// From a [subscription](super::Radio::subscribe).
     Status(Status),
+    /// No more [`Event::Status`] will come for a topic.
     #[non_exhaustive]
     SubscriptionEnded {
+        /// What the subscription was about.
         topic: Topic,
+        /// The reason in the Subscription-State header.
         reason: Option<String>,
     },
-    /// To accept it, [affiliate](super::Radio::affiliate) accordingly.
+    /// Another user asks this one to change groups. To accept, [affiliate](super::Radio::affiliate) accordingly.
     Proposal(Proposal),
     /// What became of this radio's proposal.
     ChangeOutcome(ChangeOutcome),
     /// The device has entered or left a group's area.
     #[non_exhaustive]
     GroupArea {
+        /// The group.
         group: GroupId,
+        /// Whether the device is in the area now.
         inside: bool,
     },
     /// When the server wants reports. The radio sends none by itself.
@@ -50,50 +61,72 @@ pub enum Event {
     /// The registration could not be renewed, so alerts may be missed. The radio keeps trying.
     #[non_exhaustive]
     RegistrationLost {
+        /// Why, in words that may change.
         reason: String,
     },
+    /// The radio is registered again.
     RegistrationRestored,
     /// A MESSAGE that is none of the above.
     Other(Box<Info>),
 }
 
+/// An emergency alert.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Alert {
-    /// One registration may be good for several services, so it need not be the radio's own.
+    /// Its service. One registration may be good for several, so it need not be the radio's own.
     pub service: Service,
+    /// Whether it went to whoever meets criteria.
     pub adhoc: bool,
+    /// The group, which the server assigns to an ad hoc alert.
     pub group: GroupId,
+    /// Who raised it.
     pub from: UserId,
+    /// The functional alias that they act under.
     pub alias: Option<AliasId>,
+    /// Their organisation.
     pub organization: Option<String>,
+    /// The name of their device.
     pub ue_label: Option<String>,
+    /// Where they are.
     pub location: Option<Location>,
     /// The alert says in so many words that there is no location.
     pub location_unavailable: bool,
+    /// The criteria of an ad hoc alert.
     pub criteria: Option<String>,
+    /// Their free text.
     pub information: Option<String>,
 }
 
+/// The end of an alert, for this user.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cancellation {
+    /// The alert's service.
     pub service: Service,
+    /// Whether it was an ad hoc alert.
     pub adhoc: bool,
+    /// The alert's group.
     pub group: GroupId,
     /// Who cancelled it.
     pub by: UserId,
+    /// Who raised it.
     pub raised_by: UserId,
+    /// Whether the group's in-progress emergency state has ended too.
     pub emergency_ended: bool,
 }
 
+/// The server's confirmation of this radio's alert or cancellation.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Receipt {
+    /// Whether it is about an ad hoc alert.
     pub adhoc: bool,
+    /// The alert's group.
     pub group: GroupId,
     /// Whether the alert now stands; `None` if the request was about the emergency state alone.
     pub active: Option<bool>,
+    /// Whether the group's in-progress emergency state has ended.
     pub emergency_ended: bool,
 }
 
@@ -101,8 +134,11 @@ pub struct Receipt {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Participants {
+    /// The ad hoc group.
     pub group: GroupId,
+    /// Its participants.
     pub users: Vec<UserId>,
+    /// Those who have not acknowledged the alert.
     pub not_acknowledged: Vec<UserId>,
     /// A long list comes in parts.
     pub part: Option<ListPart>,
@@ -112,24 +148,29 @@ pub struct Participants {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Proposal {
+    /// Who asks.
     pub from: Option<UserId>,
+    /// What they ask for.
     pub change: CommandList,
 }
 
 impl Event {
-    /// For [`Radio::wait_for`](super::Radio::wait_for), like the three below.
+    /// The alert, if this is one. It suits [`Radio::wait_for`](super::Radio::wait_for), like the three below.
     pub fn alert(&self) -> Option<Alert> {
         if let Event::Alert(alert) = self { Some(alert.clone()) } else { None }
     }
 
+    /// The cancellation, if this is one.
     pub fn cancellation(&self) -> Option<Cancellation> {
         if let Event::Cancellation(cancellation) = self { Some(cancellation.clone()) } else { None }
     }
 
+    /// The receipt, if this is one.
     pub fn receipt(&self) -> Option<Receipt> {
         if let Event::Receipt(receipt) = self { Some(receipt.clone()) } else { None }
     }
 
+    /// The status, if this is one.
     pub fn status(&self) -> Option<Status> {
         if let Event::Status(status) = self { Some(status.clone()) } else { None }
     }

@@ -1,4 +1,4 @@
-//! A radio: an MC service client that speaks SIP over UDP, TCP or TLS. It knows nothing of the server's state.
+//! A radio: an MC service client that speaks SIP over UDP, TCP or TLS.
 //!
 //! ```no_run
 //! use mcxd::model::Coordinate;
@@ -57,19 +57,23 @@ pub struct Radio {
 }
 
 impl Radio {
-    /// `server` is `HOST:PORT`, optionally after `udp:` (the default), `tcp:` or `tls:`.
+    /// The settings of a radio for this user. `server` is `HOST:PORT`, optionally after `udp:` (the default), `tcp:` or
+    /// `tls:`.
     pub fn builder(user: UserId, server: impl Into<String>) -> Builder {
         Builder::new(user, server.into())
     }
 
+    /// Whose radio it is.
     pub fn user(&self) -> &UserId {
         &self.link.options.user
     }
 
+    /// The service that it uses.
     pub fn service(&self) -> Service {
         self.link.options.service
     }
 
+    /// What tells it from the user's other devices.
     pub fn client_id(&self) -> &ClientId {
         &self.link.options.client_id
     }

@@ -24,9 +24,11 @@ pub enum Topic {
     Group(GroupId),
 }
 
+/// What the server says about a [`Topic`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Status {
+    /// What it is about.
     pub topic: Topic,
     /// All that the server said, with the changes still under way.
     pub document: Presence,

@@ -106,7 +106,7 @@ async fn a_subscription_shows_changes_that_another_user_makes_or_proposes() {
     assert_eq!(alice.status(Topic::AffiliationsOf(bob.user().clone())).await.unwrap().groups(), [fire()]);
     assert_eq!(bob.status(Topic::Group(fire())).await.unwrap().members(), [bob.user().clone()]);
 
-    let change = CommandList { affiliate: Vec::new(), deaffiliate: vec![fire()] };
+    let change = CommandList::new(Vec::new(), vec![fire()]);
     alice.propose(bob.user(), &change).await.unwrap();
     receives(&bob, |event| matches!(event, Event::Proposal(proposal) if proposal.change == change)).await;
     bob.affiliate([]).await.unwrap();
@@ -128,7 +128,7 @@ async fn an_alias_is_taken_over_and_a_position_requested() {
     alice.take_over_aliases(chief.clone()).await.unwrap();
     assert_eq!(alice.status(Topic::Aliases).await.unwrap().aliases(), chief);
 
-    alice.request_locations(&[bob.user().clone()], &Request { id: "r1".to_owned(), refresh: true }).await.unwrap();
+    alice.request_locations(&[bob.user().clone()], &Request::new("r1", true)).await.unwrap();
     receives(&bob, |event| matches!(event, Event::LocationConfiguration(_))).await;
     receives(&bob, |event| matches!(event, Event::LocationRequest(_))).await;
     bob.report_position(at(46.0)).await.unwrap();

@@ -8,26 +8,55 @@ use crate::xml::{Element, Writer};
 
 /// What became of a negotiated affiliation change (TS 23.280 10.8.5.1.2).
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ChangeOutcome {
+    /// The user who was asked.
     pub target: UserId,
+    /// The outcome for each group.
     pub groups: Vec<GroupOutcome>,
 }
 
+/// What became of the change to one group.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct GroupOutcome {
+    /// The group.
     pub group: GroupId,
+    /// What was asked for.
     pub change: Change,
+    /// What came of it.
     pub outcome: Outcome,
 }
 
-words!(Change { Affiliate = "affiliate", Deaffiliate = "de-affiliate" });
-words!(Outcome { Accepted = "accepted", Refused = "refused", TimedOut = "timed-out", Undelivered = "undelivered" });
+impl ChangeOutcome {
+    /// The outcome of what `target` was asked.
+    pub fn new(target: UserId, groups: Vec<GroupOutcome>) -> ChangeOutcome {
+        ChangeOutcome { target, groups }
+    }
+}
+
+impl GroupOutcome {
+    /// The outcome of one change.
+    pub fn new(group: GroupId, change: Change, outcome: Outcome) -> GroupOutcome {
+        GroupOutcome { group, change, outcome }
+    }
+}
+
+words!(
+    /// What a user is asked to do about a group.
+    Change { Affiliate = "affiliate", Deaffiliate = "de-affiliate" }
+);
+words!(
+    /// How a negotiated change ended.
+    Outcome { Accepted = "accepted", Refused = "refused", TimedOut = "timed-out", Undelivered = "undelivered" }
+);
 
 /// Which piece of a long user list a message holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ListPart {
     /// From 1 to `count`.
     pub index: u32,
+    /// How many pieces there are.
     pub count: u32,
 }
 

@@ -4,15 +4,21 @@ use crate::body::names::{self, Names};
 
 /// The procedure that a request or a result belongs to.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Purpose {
+    /// Give an ad hoc alert new criteria.
     ModifyCriteria,
+    /// Ask a partner system which of its users meet the criteria.
     GetUserlist,
+    /// More of a partner's users meet them.
     AddParticipants,
+    /// Some no longer do.
     RemoveParticipants,
     /// Stop evaluating the criteria.
     Release,
     /// A subscription to functional alias status.
     AliasStatus,
+    /// Any other value, as it was written.
     Other(String),
 }
 

@@ -8,7 +8,7 @@ use crate::model::UserId;
 use crate::xml::Element;
 
 impl Info {
-    /// The root element tells the service.
+    /// Reads the XML document of any service.
     pub fn read(bytes: &[u8]) -> Result<Info, Error> {
         let document = document(bytes)?;
         let found = document.root();

@@ -14,6 +14,7 @@ enum Value<'i> {
 }
 
 impl Info {
+    /// Writes the XML document with the names of this service.
     pub fn write(&self, service: Service) -> Body {
         Body::new(Names::of(service).info_type, self.render(service, self.request_uri.as_deref()).0)
     }

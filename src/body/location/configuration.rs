@@ -5,19 +5,27 @@ use crate::body::{Body, Error, Names};
 use crate::model::Service;
 use crate::xml::{Element, Writer};
 
+/// When a client is to report (TS 24.379 13.2.2).
+///
 /// It replaces the client's configuration, and asks for coordinates, cells, MBMS areas, bearing and speed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Configuration {
+    /// In force outside an emergency.
     pub normal: Reporting,
     /// In force while the client is in an emergency state.
     pub emergency: Reporting,
 }
 
+/// One set of triggers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Reporting {
     /// The least time between two reports. The schema wants at least 1, so 0 is written as that.
     pub minimum_interval_s: u32,
+    /// Report after this many seconds.
     pub period_s: Option<u32>,
+    /// Report after travelling this many metres.
     pub distance_m: Option<u32>,
 }
 
@@ -41,6 +49,7 @@ impl Configuration {
         })
     }
 
+    /// Writes a location-info body that holds this configuration alone.
     pub fn write(&self, service: Service) -> Body {
         super::body(service, |writer, names| self.write_to(writer, names))
     }

@@ -18,43 +18,57 @@ const INTER_RAT_TYPES: [&str; 4] =
 /// Accuracy codes have seven bits (TS 23.032 6.2, 6.4).
 const MAX_ACCURACY: u8 = 127;
 
-/// Everything that one body holds. Usually that is one report.
+/// The location-info body (TS 24.379 F.3). Usually it holds one report.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
 pub struct LocationInfo {
     /// One for each measurement, in the order written.
     pub reports: Vec<Report>,
+    /// A request for a report.
     pub request: Option<Request>,
-    /// The request's. It is read and never written.
+    /// The request's filter. It is read and never written.
     pub filter: Option<LocationFilter>,
+    /// When the client is to report.
     pub configuration: Option<Configuration>,
 }
 
+/// One location report.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Report {
+    /// Whether the client is in an emergency state.
     pub emergency: bool,
     /// The ID of the request that this answers.
     pub id: Option<String>,
+    /// The IDs of the triggers that caused it.
     pub triggers: Vec<String>,
     /// Whose position it is, when a server passes it on.
     pub reporting_uri: Option<UserId>,
-    /// Our extension. It is cut to 256 bytes when read.
+    /// A name for the device: our extension. It is cut to 256 bytes when read.
     pub ue_label: Option<String>,
+    /// What was measured.
     pub location: Location,
     /// The first element that was left out as unusable. A bad cell or altitude does not spoil the position.
     pub ignored: Option<String>,
 }
 
+/// A request for a location report.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Request {
+    /// The report that answers it repeats this.
     pub id: String,
     /// A stored report will not do.
     pub refresh: bool,
 }
 
 /// Narrows a request to the targets inside an area, or to those outside it.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LocationFilter {
+    /// The area's name.
     pub area: String,
+    /// Whether those inside are meant.
     pub inside: bool,
 }
 
@@ -69,7 +83,7 @@ impl LocationFilter {
 }
 
 impl LocationInfo {
-    /// The namespace tells the service. A coordinate that is not two 24-bit integers is an error.
+    /// Reads the XML document of any service. A coordinate that is not two 24-bit integers is an error.
     pub fn read(bytes: &[u8]) -> Result<LocationInfo, Error> {
         let document = document(bytes)?;
         let is_meant = |names: &&Names| names.location_namespace == document.root().namespace();
@@ -93,6 +107,7 @@ impl LocationInfo {
         Ok(info)
     }
 
+    /// Writes the XML document with the names of this service.
     pub fn write(&self, service: Service) -> Body {
         body(service, |writer, names| {
             self.configuration.iter().for_each(|configuration| configuration.write_to(writer, names));
@@ -103,12 +118,19 @@ impl LocationInfo {
 }
 
 impl Report {
+    /// Writes a location-info body that holds this report alone.
     pub fn write(&self, service: Service) -> Body {
         body(service, |writer, names| write::report(writer, self, names))
     }
 }
 
 impl Request {
+    /// With `refresh`, a stored report will not do.
+    pub fn new(id: impl Into<String>, refresh: bool) -> Request {
+        Request { id: id.into(), refresh }
+    }
+
+    /// Writes a location-info body that holds this request alone.
     pub fn write(&self, service: Service) -> Body {
         body(service, |writer, _| self.write_to(writer))
     }

@@ -27,6 +27,7 @@ fn known_children(parent: Element<'_>) -> impl Iterator<Item = Element<'_>> {
 }
 
 impl Presence {
+    /// Reads the XML document of any service.
     pub fn read(bytes: &[u8]) -> Result<Presence, Error> {
         let document = document(bytes)?;
         let root = root(&document, NAMESPACE, "presence")?;

@@ -7,6 +7,7 @@ use crate::model::Service;
 use crate::xml::Writer;
 
 impl Presence {
+    /// Writes the XML document with the names of this service.
     pub fn write(&self, service: Service) -> Body {
         let names = Names::of(service);
         let (names, namespace) = match self.is_alias_document {

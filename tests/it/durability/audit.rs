@@ -1,6 +1,7 @@
 //! The trail tells an inquiry who did what, to whom and when.
 
-use mcxd::model::{Event, Time};
+use mcxd::internals::model::Event;
+use mcxd::model::Time;
 
 use super::{MORE, crash, proposal, remote_change, report_emergency_call, system};
 use crate::flows::{DIRECTORY, circle, north};

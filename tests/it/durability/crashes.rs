@@ -5,7 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use mcxd::model::{EventKind, Service};
+use mcxd::internals::model::EventKind;
+use mcxd::model::Service;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};

@@ -8,8 +8,9 @@ use std::fs;
 use std::path::Path;
 
 use mcxd::internals::fetch::Fetched;
+use mcxd::internals::model::EventKind;
 use mcxd::internals::store::{self, Batch, Filter, Row, Settings, Store, Url};
-use mcxd::model::{EventKind, Service};
+use mcxd::model::Service;
 use serde_json::value::RawValue;
 use tempfile::TempDir;
 

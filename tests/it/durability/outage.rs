@@ -1,7 +1,8 @@
 //! The store fails, or hangs, and returns.
 
+use mcxd::internals::model::EventKind;
 use mcxd::internals::store::Notice;
-use mcxd::model::{EventKind, Service};
+use mcxd::model::Service;
 
 use super::{activation, answers, crash, post, proposal, remote_change, shown, system};
 use crate::flows::{circle, north};

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use mcxd::internals::directory::load_with_config;
 use mcxd::internals::mcx::State;
+use mcxd::internals::model::EventKind;
 use mcxd::internals::node::Node;
-use mcxd::internals::server::store_url;
+use mcxd::internals::runtime::settings::store_url;
 use mcxd::internals::store::{self, Entry, Filter, Settings, Store, Url};
-use mcxd::model::{EventKind, GroupId, Time, UserId};
+use mcxd::model::{GroupId, Time, UserId};
 use mcxd::ue::{Event, Radio, Topic};
 use tempfile::TempDir;
 

@@ -1,6 +1,7 @@
 //! The server is killed, and goes on where it was.
 
-use mcxd::model::{EventKind, Service};
+use mcxd::internals::model::EventKind;
+use mcxd::model::Service;
 
 use super::{activation, answers, crash, post, proposal, report_emergency_call, shown, system};
 use crate::flows::{circle, in_each_service, north};

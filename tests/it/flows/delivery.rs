@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use mcxd::model::{EventKind, Service};
+use mcxd::internals::model::EventKind;
+use mcxd::model::Service;
 
 use super::{DIRECTORY, circle, in_each_service, north};
 use crate::support::sim::{Kind, Message, Radio, Sim, ms, secs};

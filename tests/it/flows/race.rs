@@ -6,7 +6,8 @@ use std::sync::{Arc, Barrier};
 use mcxd::internals::config::Config;
 use mcxd::internals::directory::{Context, Directory};
 use mcxd::internals::mcx::*;
-use mcxd::model::{AlertId, Coordinate, EventKind, Location, Map, Service, Target, Time, UserId};
+use mcxd::internals::model::{AlertId, EventKind, Map, Target};
+use mcxd::model::{Coordinate, Location, Service, Time, UserId};
 use parking_lot::Mutex;
 
 use super::{circle, north};

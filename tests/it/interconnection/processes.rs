@@ -103,7 +103,7 @@ async fn a_remote_change_in_either_mode_covers_two_partners() {
     control.affiliate_user(bob.user(), joint.clone()).await.unwrap();
     settles_on(&bob, &joint).await;
 
-    let change = CommandList { affiliate: vec![group("closed", 1)], deaffiliate: vec![joint[1].clone()] };
+    let change = CommandList::new(vec![group("closed", 1)], vec![joint[1].clone()]);
     control.propose(bob.user(), &change).await.unwrap();
     bob.affiliate([joint[0].clone(), group("closed", 1)]).await.unwrap();
     let outcome = |event: &Event| if let Event::ChangeOutcome(outcome) = event { Some(outcome.clone()) } else { None };

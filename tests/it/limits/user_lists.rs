@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use mcxd::internals::mcx::{Authorisation, Reach, Registration};
-use mcxd::model::{Service, Target, Time};
+use mcxd::internals::model::Target;
+use mcxd::model::{Service, Time};
 
 use crate::support::crew;
 use crate::support::sim::{Agent, Message, Sim, System, resource_lists};

@@ -1,6 +1,6 @@
 //! A group's permitted and mandatory areas (TS 23.280 10.8.3.1, 10.8.4.4).
 
-use mcxd::model::EventKind;
+use mcxd::internals::model::EventKind;
 
 use super::{AREAS, BETWEEN, EXCLAVE, HOLE, INSIDE, OUTSIDE, area_notice, groups, in_each_service};
 use crate::support::sim::{Kind, Radio, secs};

@@ -1,6 +1,6 @@
 //! A small directory, and its users' valid requests for a [`Line`](super::wire::Line) to send.
 
-use mcxd::body::Names;
+use mcxd::internals::body::Names;
 use mcxd::model::{Service, Transport};
 
 use super::sim::{Request, info, location};

@@ -9,11 +9,12 @@ use mcxd::internals::delivery::{Endpoint, Fetch};
 use mcxd::internals::directory::{Directory, load_with_config};
 use mcxd::internals::fetch::Fetched;
 use mcxd::internals::mcx::{Mcx, State};
+use mcxd::internals::model::Event;
 use mcxd::internals::node::{Figures, Node};
-use mcxd::internals::server::settings;
+use mcxd::internals::runtime::settings;
 use mcxd::internals::sip::{Input, Output};
 use mcxd::internals::store::{Batch, Notice};
-use mcxd::model::{Event, GroupId, Time};
+use mcxd::model::{GroupId, Time};
 use tempfile::TempDir;
 use toml::{Table, Value};
 

@@ -5,8 +5,9 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use bytes::BytesMut;
+use mcxd::internals::model::Flow;
 use mcxd::internals::sip::{Frame, Framer, Input, Limits, Output, Packet};
-use mcxd::model::{Flow, Time, Transport};
+use mcxd::model::{Time, Transport};
 
 use super::Message;
 use super::agent::AgentState;
