@@ -3,6 +3,7 @@
 mod backup;
 mod check;
 mod demo;
+mod help;
 mod init;
 mod logging;
 mod serve;
@@ -10,15 +11,17 @@ mod ue;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::source::Checked;
 
 /// Why a subcommand failed. It is printed, and the exit status is 1.
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
+const FIRST_STEPS: &str = "To watch it work, run `mcxd demo`. To set up a server, run `mcxd init`.";
+
 #[derive(Parser)]
-#[command(name = "mcxd", version, about)]
+#[command(name = "mcxd", version, about, after_help = FIRST_STEPS)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +43,15 @@ enum Command {
     Restore(backup::Args),
     /// Act as a radio: register, affiliate, report a position, raise or cancel an alert, listen
     Ue(Box<ue::Args>),
+    /// Print a script that completes these commands in a shell
+    Completions(help::Completions),
+    /// Write a manual page for each command
+    Manual(help::Manual),
+}
+
+/// The definition of the command line.
+pub fn command() -> clap::Command {
+    Cli::command()
 }
 
 /// Runs the subcommand that the process's arguments name.
@@ -52,6 +64,8 @@ pub fn run() -> ExitCode {
         Command::Backup(args) => backup::backup(&args),
         Command::Restore(args) => backup::restore(&args),
         Command::Ue(args) => ue::run(&args),
+        Command::Completions(args) => help::completions(&args),
+        Command::Manual(args) => help::manual(&args),
     };
     logging::flush();
     match outcome {
