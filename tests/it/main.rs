@@ -12,6 +12,7 @@ mod http;
 mod ims;
 mod interconnection;
 mod limits;
+mod manual;
 mod overload;
 mod policy;
 mod security;
