@@ -25,10 +25,6 @@ impl<K> Default for BoundsIndex<K> {
 }
 
 impl<K: Clone + Eq + Hash> BoundsIndex<K> {
-    pub fn new() -> Self {
-        Self::default()
-    }
-
     /// Replaces the key's boxes.
     pub fn set(&mut self, key: K, boxes: Vec<Bounds>) {
         self.remove(&key);

@@ -3,5 +3,5 @@
 mod digest;
 mod token;
 
-pub use digest::{Algorithm, Credentials, CredentialsError, Digest, DigestClient, DigestSettings, Verdict};
-pub use token::{Claims, KeyError, KeySource, KeyUrl, TokenError, TokenSettings, Tokens};
+pub use digest::{Algorithm, Credentials, Digest, DigestClient, DigestSettings, Verdict};
+pub use token::{KeyError, KeySource, KeyUrl, TokenError, TokenSettings, Tokens};

@@ -7,7 +7,7 @@ use memchr::memmem;
 use super::Body;
 
 /// The usual boundary, and the start of every other.
-pub(super) const BOUNDARY: &str = "mcxd-part";
+const BOUNDARY: &str = "mcxd-part";
 const USUAL_TYPE: &str = "multipart/mixed;boundary=mcxd-part";
 
 /// Puts parts together. A single part keeps its own content type, and several become `multipart/mixed`.

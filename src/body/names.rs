@@ -2,7 +2,6 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::Kind;
 use crate::model::Service;
 
 /// Our own elements, which go inside `anyExt`.
@@ -21,9 +20,6 @@ pub struct Names {
     pub accept_contact_feature: &'static str,
     /// The value of the Accept-Contact header that demands the ICSI.
     pub accept_contact_icsi: &'static str,
-    /// The access token's claim that holds the MC service ID.
-    pub token_claim: &'static str,
-    pub token_scope: &'static str,
     pub info_type: &'static str,
     pub location_type: &'static str,
     pub command_type: &'static str,
@@ -87,7 +83,7 @@ macro_rules! icsi_ref {
 }
 
 macro_rules! names {
-    ($service:ident, $name:literal, $medium:literal, $session:literal) => {
+    ($service:ident, $name:literal, $session:literal) => {
         Names {
             service: Service::$service,
             icsi: concat!("urn:urn-7:3gpp-service.ims.icsi.", $name),
@@ -95,8 +91,6 @@ macro_rules! names {
             icsi_ref: icsi_ref!($name),
             accept_contact_feature: concat!("*;+g.3gpp.", $name, ";require;explicit"),
             accept_contact_icsi: concat!("*;", icsi_ref!($name), ";require;explicit"),
-            token_claim: concat!($name, "_id"),
-            token_scope: concat!("3gpp:mc:", $medium, "_service"),
             info_type: concat!("application/vnd.3gpp.", $name, "-info+xml"),
             location_type: concat!("application/vnd.3gpp.", $name, "-location-info+xml"),
             command_type: concat!("application/vnd.3gpp.", $name, "-affiliation-command+xml"),
@@ -126,20 +120,12 @@ macro_rules! names {
 }
 
 /// In the order of [`Service::ALL`], like every three-column table of this module.
-pub(super) static ALL: [Names; 3] = [
-    names!(Mcptt, "mcptt", "ptt", "call"),
-    names!(Mcvideo, "mcvideo", "video", "call"),
-    names!(Mcdata, "mcdata", "data", "data-comn"),
-];
+pub(super) static ALL: [Names; 3] =
+    [names!(Mcptt, "mcptt", "call"), names!(Mcvideo, "mcvideo", "call"), names!(Mcdata, "mcdata", "data-comn")];
 
 impl Names {
     pub fn of(service: Service) -> &'static Names {
         &ALL[service as usize]
-    }
-
-    /// The service that a Content-Type value belongs to, if only one uses it.
-    pub fn service_of_type(content_type: &str) -> Option<Service> {
-        Kind::of(content_type)?.1
     }
 
     /// The service of one ICSI, plain or percent-encoded. Sub-services such as `mcdata.sds` count as their service.

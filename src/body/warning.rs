@@ -6,7 +6,6 @@ use crate::model::Service;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NotAllowed {
     GroupDefinition,
-    AccessPolicy,
     LocalPolicy,
     UserAuthorisation,
 }
@@ -17,26 +16,20 @@ pub enum Warning {
     NotAllowed(NotAllowed),
     AuthorisationFailed,
     TooManyAffiliations,
-    NoGroupDocument,
     GroupDocumentUnavailable,
     GroupDisabled,
     NotAMember,
     NotAffiliated,
-    IntegrityCheckFailed,
     CannotDecrypt,
     UserUnknown,
     NoControllingFunction,
-    NoCalledParty,
     InvalidCombination,
     GroupUnknown,
     TooManyAuthorisations,
     PreconfiguredGroup,
     /// This system does not allow the service with the partner.
     NotAuthorisedWithPartner,
-    /// The partner does not allow the service with this system.
-    NotAuthorisedByPartner,
     AdhocParticipantsUnknown,
-    TooManyAdhocParticipants,
     InvalidLocationTargets,
     LocationRequestNotAuthorised,
     LocationConfigurationNotAuthorised,
@@ -68,26 +61,19 @@ impl Warning {
             NotAllowed(reason) => ([100, 100, NONE], reason.text()),
             AuthorisationFailed => ([101; 3], "service authorisation failed"),
             TooManyAffiliations => ([102; 3], "too many simultaneous affiliations"),
-            NoGroupDocument => ([113; 3], "group document does not exist"),
             GroupDocumentUnavailable => ([114; 3], "unable to retrieve group document"),
             GroupDisabled => ([115; 3], "group is disabled"),
             NotAMember => ([116; 3], NOT_A_MEMBER[service as usize]),
             NotAffiliated => ([120; 3], "user is not affiliated to this group"),
-            IntegrityCheckFailed => ([139; 3], "integrity protection check failed"),
             CannotDecrypt => ([140; 3], "unable to decrypt XML content"),
             UserUnknown => ([141; 3], "user unknown to the participating function"),
             NoControllingFunction => ([142; 3], "unable to determine the controlling function"),
-            NoCalledParty => ([145; 3], "unable to determine called party"),
             InvalidCombination => ([150; 3], "invalid combinations of data received in MIME body"),
             GroupUnknown => ([163; 3], "the group identity indicated in the request does not exist"),
             TooManyAuthorisations => ([164, 166, 228], "maximum number of service authorizations reached"),
             PreconfiguredGroup => ([168; 3], "alert is not allowed on the preconfigured group"),
             NotAuthorisedWithPartner => ([179; 3], "service not authorized with the interconnected system"),
-            NotAuthorisedByPartner => ([180; 3], "service not authorized by the interconnected system"),
             AdhocParticipantsUnknown => ([187, 187, 240], PARTICIPANTS_UNKNOWN[service as usize]),
-            TooManyAdhocParticipants => {
-                ([189, 189, 242], "maximum number of allowed adhoc group participants exceeded")
-            }
             InvalidLocationTargets => ([192, 191, 244], INVALID_TARGETS[service as usize]),
             LocationRequestNotAuthorised => ([193, 192, 245], "user not authorized to request location information"),
             LocationConfigurationNotAuthorised => {
@@ -121,7 +107,6 @@ impl NotAllowed {
     fn text(self) -> &'static str {
         match self {
             NotAllowed::GroupDefinition => "function not allowed due to group definition",
-            NotAllowed::AccessPolicy => "function not allowed due to access policy",
             NotAllowed::LocalPolicy => "function not allowed due to local policy",
             NotAllowed::UserAuthorisation => "function not allowed due to user authorisation",
         }

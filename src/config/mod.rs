@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 pub use access::{Auth, AuthMode, DigestAlgorithm, Http, Operator, Tls};
 use origin::Origin;
-pub use peers::{Gms, Iwf, IwfAffiliation, Partner, Psis};
+pub use peers::{Gms, Iwf, IwfAffiliation, Partner};
 pub use procedures::{Adhoc, Affiliation, Alerts, Location};
 pub use server::{Audit, Limits, Log, LogFormat, Store};
 pub use sip::Sip;

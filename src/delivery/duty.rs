@@ -116,7 +116,7 @@ impl Duties {
         };
         match at {
             Some(at) => self.enqueue(duty, at, attempts),
-            None => drop(self.table.remove(&duty)),
+            None => _ = self.table.remove(&duty),
         }
     }
 }

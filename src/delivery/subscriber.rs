@@ -7,9 +7,9 @@ use super::addressing::{Function, target, with_body};
 use super::duty::{Duty, Next};
 use super::subscription::Topic;
 use super::{Context, Delivery, Sent, is_success, is_transient};
-use crate::body::{Body, Filter, Info, Parts, Presence, Purpose, compose};
+use crate::body::{self, Body, Filter, Info, Parts, Presence, Purpose, compose};
 use crate::mcx::{Home, Peer};
-use crate::model::{GroupId, Map, Service, Target, UserId};
+use crate::model::{GroupId, Map, Service, Target, Time, UserId};
 use crate::sip::{Dialog, DialogId, Incoming, Method, Outcome, Outgoing, Params, Response, Template};
 
 pub(super) const FOREVER: &str = "4294967295";
@@ -191,7 +191,7 @@ impl Delivery {
     }
 
     /// Starts over with a system that was away: its end of each dialog may be gone, or on another node.
-    pub(super) fn forget_dialogs_with(&mut self, peer: &Peer, now: crate::model::Time) {
+    pub(super) fn forget_dialogs_with(&mut self, peer: &Peer, now: Time) {
         let concerns = |interest: &&Interest| match interest {
             Interest::Affiliation(_, _, group) => peer.controls(group),
             Interest::Mirror(id) => self
@@ -209,12 +209,7 @@ impl Delivery {
     }
 
     /// Takes a NOTIFY and gives its answer. The dialog's random tag shows who sent it.
-    pub fn notified(
-        &mut self,
-        incoming: &Incoming,
-        parts: &Parts,
-        cx: &mut Context,
-    ) -> Result<Response, crate::body::Error> {
+    pub fn notified(&mut self, incoming: &Incoming, parts: &Parts, cx: &mut Context) -> Result<Response, body::Error> {
         let (presence, diff) = (parts.presence()?, parts.xcap_diff()?);
         let interest = DialogId::of(&incoming.request).and_then(|id| self.upstreams.by_dialog.get(&id).cloned());
         let Some((upstream, interest)) =

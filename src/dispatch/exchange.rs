@@ -12,7 +12,7 @@ use crate::config::Config;
 use crate::delivery::{Context, Delivery};
 use crate::mcx::{Caller, Claim, DeviceId, Refusal, State};
 use crate::model::{ClientId, GroupId, Impu, Service, Target, UserId};
-use crate::sip::{Headers, Incoming, Params, Response, SipUri};
+use crate::sip::{Headers, Incoming, Params, Request, Response, SipUri};
 
 /// Groups that one request may have fetched. Profiles in use have an N2 of 200.
 const MAX_FETCHES: usize = 256;
@@ -278,7 +278,7 @@ pub fn services_of(params: Params<'_>) -> impl Iterator<Item = Service> {
     services_by_icsi(params).chain(params.iter().filter_map(|(tag, _)| Names::service_of_feature_tag(tag)))
 }
 
-fn service_of_headers(request: &crate::sip::Request) -> Option<Service> {
+fn service_of_headers(request: &Request) -> Option<Service> {
     let mut named = request.list("P-Asserted-Service").chain(request.list("P-Preferred-Service"));
     named
         .find_map(Names::service_of_icsi)

@@ -1,5 +1,6 @@
 //! Messages that only other systems send, and passing our users' requests on to them.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::exchange::{Answer, Exchange, Kind};
@@ -7,10 +8,10 @@ use super::message::is_receipt;
 use super::rejection::Rejection;
 use super::trust::Source;
 use super::waiting::Wait;
-use crate::body::{Body, Info, Purpose};
+use crate::body::{self, Body, Info, Purpose};
 use crate::delivery::{EPOCH_HEADER, ErrandId, Function, Stamp};
 use crate::directory::Right;
-use crate::mcx::{Addressee, AlertKind, Caller, Cancellation, Content, Notice, Peer, PeerAlert, Refusal};
+use crate::mcx::{Addressee, AlertKind, Caller, Cancellation, Content, Notice, Peer, PeerAlert, Refusal, UserState};
 use crate::model::{GroupId, Service, UserId};
 use crate::sip::{Method, Response};
 
@@ -100,7 +101,7 @@ impl Exchange<'_, '_> {
         let is_adhoc = info.adhoc_alert_ind.or(info.adhoc_emergency_ind).is_some() || info.request.is_some();
         let raises = info.adhoc_alert_ind == Some(true) && info.request.is_none();
         let is_alert = is_adhoc || info.alert_ind.or(info.emergency_ind).is_some();
-        if raises || (!is_alert && self.parts.find(crate::body::Kind::Location).is_some()) {
+        if raises || (!is_alert && self.parts.find(body::Kind::Location).is_some()) {
             return Err(Refusal::NotAdmitted.into());
         }
         if let Some(group) = self.request_group()?.filter(|_| is_adhoc) {
@@ -126,7 +127,7 @@ impl Exchange<'_, '_> {
         )?;
         let group =
             self.request_group()?.ok_or(Rejection::Malformed("the info body's request URI names no ad hoc group"))?;
-        let has_list = self.parts.find(crate::body::Kind::ResourceLists).is_some();
+        let has_list = self.parts.find(body::Kind::ResourceLists).is_some();
         let users: Vec<_> = self.listed_users()?.iter().map(|id| self.state().user_key(id, service)).collect();
         let part = self.info.list_part.map(|part| (part.index, part.count));
         let (now, mcx) = (self.cx.now, &mut *self.cx.mcx);
@@ -216,7 +217,7 @@ impl Exchange<'_, '_> {
         if self.info.participants.is_some() && !self.state().rights(&user, service).contains(Right::SeeParticipants) {
             return Err(Refusal::NO_RIGHT.into());
         }
-        let named = |state: std::sync::Arc<crate::mcx::UserState>| {
+        let named = |state: Arc<UserState>| {
             state
                 .clients_of(service)
                 .find(|client| client.id.is_some() && client.id == self.info.client_id)

@@ -129,7 +129,7 @@ impl Handle {
         &self,
         run: impl FnOnce(&mut Engine) -> R + Send + 'static,
     ) -> Result<R, Unavailable> {
-        self.call(move |engine, reply| drop(reply.send(run(engine)))).await
+        self.call(move |engine, reply| _ = reply.send(run(engine))).await
     }
 
     /// Runs a procedure, and returns when its change is stored. An `essential` one, which is an alert or a
@@ -145,10 +145,10 @@ impl Handle {
                 Some(node) if essential || node.takes_changes() => node.operate(
                     |mcx| procedure(mcx, now),
                     move |result, stored| {
-                        drop(reply.send(if stored || essential { Ok(result) } else { Err(Unavailable::StoreFailed) }))
+                        _ = reply.send(if stored || essential { Ok(result) } else { Err(Unavailable::StoreFailed) });
                     },
                 ),
-                Some(_) => drop(reply.send(Err(Unavailable::StoreFailed))),
+                Some(_) => _ = reply.send(Err(Unavailable::StoreFailed)),
                 None => {}
             }
         };
@@ -176,7 +176,7 @@ impl Handle {
         };
         let (directory, warnings) = tokio::task::spawn_blocking(load).await.unwrap_or_else(|_| Err(Vec::new()))?;
         let old = self.0.directory.swap(directory.clone());
-        let _ = self.operate(true, move |mcx, now| drop(mcx.reload(directory, by, now))).await;
+        let _ = self.operate(true, move |mcx, now| _ = mcx.reload(directory, by, now)).await;
         // Freeing a large directory takes a while, which the SIP thread is spared.
         drop(old);
         Ok(((), warnings))

@@ -10,21 +10,23 @@ use std::thread::JoinHandle;
 
 pub use handle::{Handle, Role, Status, Unavailable};
 
+use crate::auth::KeyError;
 use crate::config::Config;
 use crate::directory::Directory;
-use crate::sip::Listen;
+use crate::fetch::FetchError;
+use crate::sip::{Listen, NetworkError};
+use crate::store::StoreError;
 
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     #[error(transparent)]
-    Network(#[from] crate::sip::NetworkError),
+    Network(#[from] NetworkError),
     #[error(transparent)]
-    Store(#[from] crate::store::StoreError),
+    Store(#[from] StoreError),
     #[error(transparent)]
-    Keys(#[from] crate::auth::KeyError),
+    Keys(#[from] KeyError),
     #[error("gms: {0}")]
-    Gms(#[from] crate::fetch::FetchError),
+    Gms(#[from] FetchError),
     #[error("{0}")]
     Setting(String),
     #[error(transparent)]

@@ -102,11 +102,6 @@ impl Dialog {
         self.remote_tag.is_some()
     }
 
-    /// The CSeq of our latest request.
-    pub fn local_cseq(&self) -> u32 {
-        self.local_cseq
-    }
-
     /// From now on, sends only by the flow of the peer's latest request: for a peer not trusted to name other addresses.
     pub fn pin(&mut self) {
         Arc::make_mut(&mut self.target).pinned = true;

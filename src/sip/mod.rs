@@ -50,7 +50,7 @@ pub use endpoint::{
 };
 pub use framing::{Frame, Framer};
 pub use message::{Headers, Malformed, Method, NameAddr, Params, Request, Response, SipUri, Via, split_list};
-pub use network::{Class, Classifier, Network, NetworkCounters, NetworkError};
+pub use network::{Class, Network, NetworkCounters, NetworkError};
 pub use settings::{Advertise, Limits, Listen, Settings, TlsFiles};
 
 /// The value of an Allow header: the methods that reach [`Event::Request`].

@@ -17,7 +17,7 @@ fn some_boxes(random: &mut SmallRng) -> Vec<Bounds> {
 
 #[test]
 fn the_point_index_agrees_with_a_list_as_it_fills_and_empties() {
-    let (mut random, mut index, mut list) = (SmallRng::seed_from_u64(1), PointIndex::new(), Vec::new());
+    let (mut random, mut index, mut list) = (SmallRng::seed_from_u64(1), PointIndex::default(), Vec::new());
     for step in 0..29_999_u32 {
         let chosen = random.random_range(0..list.len().max(1));
         if step < 15_000 && step % 3 != 2 {
@@ -46,7 +46,7 @@ fn the_point_index_agrees_with_a_list_as_it_fills_and_empties() {
 
 #[test]
 fn one_key_may_be_on_one_spot_many_times() {
-    let (mut index, spot) = (PointIndex::new(), at(90.0, 0.0));
+    let (mut index, spot) = (PointIndex::default(), at(90.0, 0.0));
     (0..300).for_each(|_| index.insert("a", spot));
     index.remove(&"a", spot);
     index.remove(&"a", at(0.0, 0.0));
@@ -58,7 +58,7 @@ fn one_key_may_be_on_one_spot_many_times() {
 
 #[test]
 fn the_bounds_index_agrees_with_a_list() {
-    let (mut random, mut index, mut list) = (SmallRng::seed_from_u64(2), BoundsIndex::new(), vec![Vec::new(); 100]);
+    let (mut random, mut index, mut list) = (SmallRng::seed_from_u64(2), BoundsIndex::default(), vec![Vec::new(); 100]);
     for step in 0..2000 {
         let key = random.random_range(0..list.len());
         if step % 4 == 0 {

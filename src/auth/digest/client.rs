@@ -18,7 +18,6 @@ struct Challenge {
     opaque: Option<String>,
     algorithm: Algorithm,
     has_qop: bool,
-    stale: bool,
 }
 
 impl DigestClient {
@@ -58,11 +57,6 @@ impl DigestClient {
             challenge.opaque.as_ref().map_or_else(String::new, |opaque| format!(", opaque={}", quoted(opaque)));
         Some(credentials.header() + &opaque)
     }
-
-    /// Whether the last challenge said that the password was right and only the nonce was old.
-    pub fn was_stale(&self) -> bool {
-        self.challenge.as_ref().is_some_and(|challenge| challenge.stale)
-    }
 }
 
 impl Challenge {
@@ -78,7 +72,6 @@ impl Challenge {
             opaque: parameters.get("opaque").map(str::to_owned),
             algorithm: credentials::algorithm(&parameters)?,
             has_qop: qop.is_some(),
-            stale: parameters.get("stale").is_some_and(|stale| stale.eq_ignore_ascii_case("true")),
         })
     }
 }

@@ -14,7 +14,7 @@ use std::time::Duration;
 use md5::Digest as _;
 
 pub use client::DigestClient;
-pub use credentials::{Credentials, CredentialsError};
+pub use credentials::Credentials;
 
 use crate::model::{Impu, Time};
 use nonce::Nonces;

@@ -106,8 +106,9 @@ fn a_nonce_goes_stale_with_age_and_at_a_restart() {
     let restarted = Digest::new(settings());
     assert_eq!(verdict(&restarted, &header), Verdict::Stale);
 
+    assert!(restarted.challenges(NOW, true).into_iter().all(|challenge| challenge.contains("stale=true")));
     let header = client.answer(restarted.challenges(NOW, true), "alice", "secret", "REGISTER", URI).unwrap();
-    assert!(client.was_stale() && header.contains("nc=00000001"));
+    assert!(header.contains("nc=00000001"));
     assert_eq!(verdict(&restarted, &header), Verdict::Ok);
 }
 
@@ -133,7 +134,7 @@ fn names_with_quotes_and_commas_stay_text() {
 
 #[test]
 fn bad_credentials_name_the_cause() {
-    use CredentialsError::{BadParameter, Malformed};
+    use super::credentials::CredentialsError::{BadParameter, Malformed};
     let good = challenged(&Digest::new(settings())).1;
     for (from, to, error) in [
         ("Digest", "Bearer", Malformed),

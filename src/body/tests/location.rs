@@ -1,6 +1,6 @@
 use super::{examples, id, text};
 use crate::body::*;
-use crate::model::{Cell, Coordinate, Service};
+use crate::model::{Cell, Coordinate, Location, Service};
 
 const POINT: &str = "<CurrentCoordinate><longitude>2</longitude><latitude>1</latitude></CurrentCoordinate>";
 
@@ -25,7 +25,7 @@ fn every_field_comes_back() {
 
 #[test]
 fn a_report_is_written_longitude_first() {
-    let location = crate::model::Location::at(Coordinate::from_degrees(48.8584, 2.2945).unwrap());
+    let location = Location::at(Coordinate::from_degrees(48.8584, 2.2945).unwrap());
     let expected = concat!(
         r#"<Report ReportType="NonEmergency"><CurrentLocation><CurrentCoordinate>"#,
         r#"<longitude type="Normal"><threebytes>106931</threebytes></longitude>"#,
@@ -52,7 +52,7 @@ fn a_missing_or_bad_coordinate_is_never_zero() {
 #[test]
 fn a_bad_detail_is_named_and_does_not_spoil_the_position() {
     let report = measurement(&format!("<CurrentServingEcgi><Ecgi>12</Ecgi></CurrentServingEcgi>{POINT}")).unwrap();
-    assert_eq!(report.location, crate::model::Location::at(Coordinate::from_coded(1, 2).unwrap()));
+    assert_eq!(report.location, Location::at(Coordinate::from_coded(1, 2).unwrap()));
     assert_eq!(report.ignored.as_deref(), Some("CurrentServingEcgi"));
 }
 

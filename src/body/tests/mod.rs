@@ -12,7 +12,8 @@ use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::Body;
+use super::{Body, Template};
+use crate::xml::escaped;
 
 fn id<T: FromStr<Err: Debug>>(text: &str) -> T {
     text.parse().unwrap()
@@ -24,6 +25,13 @@ fn some<T: FromStr<Err: Debug>>(text: &str) -> Option<T> {
 
 fn text(body: &Body) -> &str {
     str::from_utf8(&body.bytes).unwrap()
+}
+
+impl Template {
+    /// The body for one recipient, as the SIP layer writes it.
+    fn fill(&self, request_uri: &str) -> Body {
+        Body::new(self.content_type.clone(), [&self.before, escaped(request_uri).as_bytes(), &self.after].concat())
+    }
 }
 
 /// A folder of third-party material, which is not part of the repository.

@@ -93,7 +93,8 @@ fn a_filled_template_is_the_body_with_that_recipient() {
 fn a_recipient_cannot_fake_the_boundary() {
     let template = Template::new(Service::Mcptt, &Info::default(), [&Body::new("a/x", "1")]);
     let body = template.fill("sip:--mcxd-part@h");
-    assert_eq!(text(&body).matches("mcxd-part").count(), 3);
+    // An identity holds no line break, and a delimiter starts a line.
+    assert_eq!(text(&body).lines().filter(|line| line.starts_with("--mcxd-part")).count(), 3);
     let info = Parts::parse(&body.content_type, &body.bytes).unwrap().info().unwrap().unwrap();
     assert_eq!(info.request_uri, some("sip:--mcxd-part@h"));
 }

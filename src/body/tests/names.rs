@@ -1,14 +1,16 @@
 use crate::body::*;
 use crate::model::Service::{self, *};
 
+fn service_of_type(content_type: &str) -> Option<Service> {
+    Body::new(content_type.to_owned(), "").service()
+}
+
 #[test]
 fn header_values_are_spelled_as_clients_expect() {
     let names = Names::of(Mcvideo);
     assert_eq!(names.accept_contact_feature, "*;+g.3gpp.mcvideo;require;explicit");
     let expected = r#"*;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcvideo";require;explicit"#;
     assert_eq!(names.accept_contact_icsi, expected);
-    assert_eq!((names.token_claim, names.token_scope), ("mcvideo_id", "3gpp:mc:video_service"));
-    assert_eq!(Names::of(Mcptt).token_scope, "3gpp:mc:ptt_service");
 }
 
 #[test]
@@ -18,13 +20,13 @@ fn a_service_is_found_from_any_of_its_names() {
         assert_eq!((names.service, Names::service_of_icsi(names.icsi)), (service, Some(service)));
         assert_eq!(Names::service_of_feature_tag(names.feature_tag), Some(service));
         for content_type in [names.info_type, names.location_type, names.command_type] {
-            assert_eq!(Names::service_of_type(&format!("{} ;a=b", content_type.to_uppercase())), Some(service));
+            assert_eq!(service_of_type(&format!("{} ;a=b", content_type.to_uppercase())), Some(service));
         }
     }
     assert_eq!(Names::service_of_icsi("\"urn%3aurn-7%3A3gpp-service.ims.icsi.mcdata.sds\""), Some(Mcdata));
     assert_eq!(Names::service_of_icsi("urn:urn-7:3gpp-service.ims.icsi.mcpttx"), None);
-    assert_eq!(Names::service_of_type("application/vnd.3gpp.location-info+xml"), Some(Mcvideo));
-    assert_eq!(Names::service_of_type("application/pidf+xml"), None);
+    assert_eq!(service_of_type("application/vnd.3gpp.location-info+xml"), Some(Mcvideo));
+    assert_eq!(service_of_type("application/pidf+xml"), None);
 }
 
 #[test]

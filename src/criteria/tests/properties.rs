@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
+use crate::area::Bounds;
 
 const TERMS: [&str; 15] = [
     "circle:0;180;1500",
@@ -115,7 +116,7 @@ fn case() -> impl Strategy<Value = Case> {
     )
 }
 
-fn is_in(boxes: &[crate::area::Bounds], device: &Option<Device>) -> bool {
+fn is_in(boxes: &[Bounds], device: &Option<Device>) -> bool {
     device.as_ref().and_then(|device| device.point).is_some_and(|point| boxes.iter().any(|each| each.contains(&point)))
 }
 

@@ -11,6 +11,7 @@ use crate::criteria::{Criteria, MAX_POLYGON_POINTS};
 use crate::http::error::Result;
 use crate::http::extract::Params;
 use crate::http::operator::Operator;
+use crate::mcx::State;
 
 #[derive(Serialize, ToSchema)]
 #[serde(tag = "type", rename_all = "lowercase")]
@@ -59,7 +60,7 @@ pub fn shapes_of(criteria: &Criteria, anchor: Option<Point>) -> Vec<Shape> {
 /// The named areas
 #[utoipa::path(get, path = "/areas", params(Paging), responses((status = 200, description = "By name", body = Page<Area>)))]
 pub async fn list_areas(operator: Operator, Params(paging): Params<Paging>) -> Result<Response> {
-    let list = move |_: &Operator, state: &crate::mcx::State| {
+    let list = move |_: &Operator, state: &State| {
         let directory = state.directory();
         let mut areas: Vec<_> = directory.areas().collect();
         areas.sort_unstable_by_key(|area| &area.name);

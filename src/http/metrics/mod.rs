@@ -66,7 +66,7 @@ impl Metrics {
     pub fn count_outcome(&self, outcome: Outcome) {
         match outcome {
             Outcome::Complete(time) => self.last_acknowledgement.observe(time.as_secs_f64()),
-            Outcome::Incomplete => drop(self.incomplete.inc()),
+            Outcome::Incomplete => _ = self.incomplete.inc(),
         }
     }
 

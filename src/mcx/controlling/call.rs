@@ -27,7 +27,7 @@ impl Mcx {
         match &adhoc {
             Some(_) if report.ongoing && !self.config.adhoc.allow_calls => return Err(Refusal::CallsDisabled),
             Some(_) => {}
-            None => drop(self.own_group(group)?),
+            None => _ = self.own_group(group)?,
         }
         let before = self.state.group_state(service, group).and_then(|state| state.emergency);
         let emergency = match report.emergency {
@@ -74,9 +74,10 @@ impl Mcx {
         if state == self.state.group_state(service, group) {
             return;
         }
-        match state {
-            Some(state) => drop(self.state.group_states.insert((service, group.clone()), state)),
-            None => drop(self.state.group_states.remove(&(service, group.clone()))),
+        if let Some(state) = state {
+            self.state.group_states.insert((service, group.clone()), state);
+        } else {
+            self.state.group_states.remove(&(service, group.clone()));
         }
         self.unsaved.group_state(service, group.clone());
         self.effects.push(Effect::GroupData { group: group.clone(), service, member: None, cause: Cause::default() });

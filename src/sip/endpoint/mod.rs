@@ -201,11 +201,6 @@ impl<T> Endpoint<T> {
         }
     }
 
-    /// Our Contact URI on a flow.
-    pub fn contact(&mut self, flow: Flow) -> String {
-        local::contact(&self.locals.sent_by(flow), flow.transport)
-    }
-
     /// Logs each message that holds one of these texts, at level info with the target `sip_trace`. None turns it off.
     pub fn set_trace(&mut self, texts: &[String]) {
         self.outbox.trace = trace::Trace::new(texts);

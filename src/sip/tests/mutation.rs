@@ -96,7 +96,7 @@ proptest! {
                 4 if !sent.is_empty() => rig.answer(pick.get(&sent), [100, 200, 503][pick.index(100) % 3]),
                 5 if !sent.is_empty() => rig.input(Input::Closed(pick.get(&sent).flow)),
                 6 if !ids.is_empty() && pick.index(100) % 2 == 0 => ended.extend(rig.endpoint.abandon(*pick.get(&ids))),
-                6 if !ids.is_empty() => drop(rig.endpoint.retransmit_now(*pick.get(&ids))),
+                6 if !ids.is_empty() => _ = rig.endpoint.retransmit_now(*pick.get(&ids)),
                 _ => match rig.asked.pop() {
                     Some(Output::Connect { flow, .. }) if step == 7 => rig.input(Input::Connected(flow)),
                     Some(Output::Connect { flow, .. }) => rig.input(Input::Closed(flow)),

@@ -110,7 +110,8 @@ fn via_names_the_listener_of_the_right_family_or_the_advertised_address() {
         assert!(rig.one().text().contains(&format!("Via: SIP/2.0/UDP {sent_by};")), "{sent_by}");
     }
     let mut wildcard = Rig::listening(&["udp:0.0.0.0:5004"], Settings::default());
-    assert_eq!(wildcard.endpoint.contact(udp("127.0.0.1:5005")), "sip:127.0.0.1:5004");
+    wildcard.send(message_to("sip:127.0.0.1:5005"), 1);
+    assert!(wildcard.one().text().contains("Via: SIP/2.0/UDP 127.0.0.1:5004;"));
 }
 
 #[test]
