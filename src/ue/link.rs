@@ -89,7 +89,7 @@ impl Link {
     pub async fn request(&self, method: Method, series: &Mutex<Dialog>, template: Template) -> Result<Response, Error> {
         let mut response = self.transact(self.compose(method, series, &template, None)).await?;
         for _ in 0..MAX_CHALLENGES {
-            if response.status == 401 && self.options.password.is_some() {
+            if matches!(response.status, 401 | 407) && self.options.password.is_some() {
                 response = self.transact(self.compose(method, series, &template, Some(&response))).await?;
             }
         }
@@ -104,22 +104,33 @@ impl Link {
         challenge: Option<&Response>,
     ) -> Outgoing {
         let mut series = series.lock();
-        let credentials = self.options.password.as_deref().and_then(|password| {
-            let (impu, uri, mut digest) = (self.options.impu.as_str(), &series.target().uri, self.digest.lock());
-            let name = impu.strip_prefix("sip:").unwrap_or(impu);
-            match challenge {
-                Some(response) => {
-                    digest.answer(response.headers("WWW-Authenticate"), name, password, method.as_str(), uri)
-                }
-                None => digest.authorize(name, password, method.as_str(), uri),
-            }
-        });
-        let template = credentials.iter().fold(template.clone(), |all, value| all.with_header("Authorization", value));
+        let mut template = template.clone();
+        for (header, value) in self.credentials(method, &series.target().uri, challenge) {
+            template = template.with_header(header, &value);
+        }
         let mut request = series.request(method, template.into());
         request.next_hops = Some([self.hop.uri.clone()].into());
         // Where a Contact belongs, the template has one with the radio's own parameters.
         request.dialog.iter_mut().for_each(|fields| fields.contact = false);
         request
+    }
+
+    /// The server's nonce is kept for later requests. A proxy's (RFC 3261 22.3) is used once, since a proxy that asks
+    /// for nothing would pass the credentials on.
+    fn credentials(&self, method: Method, uri: &str, challenge: Option<&Response>) -> Vec<(&'static str, String)> {
+        let Some(password) = self.options.password.as_deref() else { return Vec::new() };
+        let (impu, method, mut digest) = (self.options.impu.as_str(), method.as_str(), self.digest.lock());
+        let name = impu.strip_prefix("sip:").unwrap_or(impu);
+        let with_status = |status| challenge.filter(|response| response.status == status);
+        let server = match with_status(401) {
+            Some(response) => digest.answer(response.headers("WWW-Authenticate"), name, password, method, uri),
+            None => digest.authorize(name, password, method, uri),
+        };
+        let proxy = with_status(407).and_then(|response| {
+            DigestClient::default().answer(response.headers("Proxy-Authenticate"), name, password, method, uri)
+        });
+        let headers = [("Authorization", server), ("Proxy-Authorization", proxy)];
+        headers.into_iter().filter_map(|(header, value)| Some((header, value?))).collect()
     }
 
     async fn transact(&self, request: Outgoing) -> Result<Response, Error> {

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 use crate::support::crew::{self, FIRE, id};
 use crate::support::issuer::{Issuer, token_mode};
 use crate::support::kamailio::Kamailio;
-use crate::support::process::{Process, Program, Site, eventually, own_address};
+use crate::support::process::{Process, Program, Site, eventually, mcxd, own_address};
 use crate::support::sim::Request;
 use crate::support::sipp::{Running, Sipp};
 use crate::support::wire::{Line, info_of};
@@ -226,6 +226,23 @@ fn baresip_registers_with_the_core_and_gets_an_alert() {
     bob.wait_for_output(&format!("Cancelled: the emergency alert from sip:alice@mc.example.org on {FIRE}"));
     let accepted = |message: &&str| message.contains("Server: baresip") && message.contains("SIP/2.0 200 OK");
     eventually("three 200s", || (bob.output().split("\nUDP ").filter(accepted).count() >= 3).then_some(()));
+}
+
+#[test]
+fn the_test_radio_answers_the_challenges_of_the_core() {
+    let (core, _server) = start(&crew::directory(), None);
+    let ue = |name: &str, password: &str, args: &[&str]| {
+        let mut command = mcxd(["ue", &id(name), "--impu", &crew::impu(name), "--password", password]);
+        Program::spawn(command.args(["--timeout", "32", "--server", &format!("udp:{}", core.address)]).args(args))
+    };
+    let mut bob = ue("bob", Kamailio::password("bob"), &["listen"]);
+    bob.wait_for_output("listening");
+
+    let mut guesser = ue("alice", "a guess", &["raise", "--group", FIRE]);
+    assert_eq!(guesser.wait().code(), Some(1));
+    assert!(guesser.log().contains("407"));
+    assert!(ue("alice", Kamailio::password("alice"), &["raise", "--group", FIRE]).wait().success());
+    bob.wait_for_output(&format!("ALERT from {}", id("alice")));
 }
 
 #[test]
