@@ -30,7 +30,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let config = shell_word(&args.folder.join(CONFIG));
     println!("\nPut your own domain, users and groups in these files. Then:\n");
     println!("  mcxd check --config {config}\n  mcxd serve --config {config}\n");
-    println!("The console is then at http://127.0.0.1:8080/. Sign in with the token in {TOKEN}.");
+    let token = shell_word(&args.folder.join(TOKEN));
+    println!("The console is then at http://127.0.0.1:8080/. Sign in with the token in {token}.");
     Ok(())
 }
 
