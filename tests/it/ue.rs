@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use mcxd::body::{CommandList, Outcome, Request};
-use mcxd::model::{AliasId, Coordinate, GroupId, Service, Transport};
+use mcxd::model::{AliasId, Coordinate, Service, Transport};
 use mcxd::ue::{Cancel, Error, Event, Radio, Raise, Topic};
 
+pub use crate::support::crew::FIRE;
+use crate::support::crew::fire;
 use crate::support::process::{Process, Signal, Site};
 
 pub const ALICE: &str = "sip:alice@mc.example.org";
 pub const BOB: &str = "sip:bob@mc.example.org";
-pub const FIRE: &str = "sip:fire@mc.example.org";
 pub const DIRECTORY: &str = r#"
 [profiles.all]
 rights = [
@@ -38,10 +39,6 @@ users = ["sip:alice@mc.example.org", "sip:bob@mc.example.org"]
 max_activations = 1
 allow_take_over = true
 "#;
-
-fn fire() -> GroupId {
-    FIRE.parse().unwrap()
-}
 
 fn at(latitude: f64) -> Coordinate {
     Coordinate::from_degrees(latitude, 8.0).unwrap()

@@ -66,7 +66,7 @@ impl Mcx {
     }
 }
 
-/// An older measurement never replaces a newer one, and a clock far ahead cannot freeze a position.
+/// Whether a report was measured before the stored one. A stored time in the far future does not count as later.
 fn is_older(new: &Location, last: &Position, now: Time) -> bool {
     let Some(measured_at) = new.measured_at else { return false };
     match last.location.measured_at {

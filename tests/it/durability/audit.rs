@@ -1,9 +1,9 @@
 //! The trail tells an inquiry who did what, to whom and when.
 
 use mcxd::internals::model::Event;
-use mcxd::model::Time;
+use mcxd::model::{Service, Time};
 
-use super::{MORE, crash, proposal, remote_change, report_emergency_call, system};
+use super::{MORE, crash, proposal, remote_change, system};
 use crate::flows::{DIRECTORY, circle, north};
 use crate::support::sim::{System, secs};
 
@@ -72,7 +72,7 @@ fn remote_changes_and_what_the_server_or_an_operator_did_are_recorded() {
     chief.ok(proposal(&chief, &dave, "fire"));
     mc.sim.advance(secs(5));
     dave.affiliate(&["fire"]);
-    report_emergency_call(&mc, "fire");
+    mc.report_emergency_call(Service::Mcptt, "fire", None);
     let without_bob = DIRECTORY.replace("members = [\"sip:bob@mc.example.org\", ", "members = [");
     mc.reload(&[("all.toml", &without_bob), ("more.toml", MORE)]);
 

@@ -14,7 +14,7 @@ use mcxd::model::Service;
 use serde_json::value::RawValue;
 use tempfile::TempDir;
 
-use super::{MORE, activation, proposal, remote_change, report_emergency_call, shown};
+use super::{MORE, activation, proposal, remote_change, shown};
 use crate::flows::{DIRECTORY, circle, north};
 use crate::support::sim::{Kind, Radio, Sim, System, info, secs};
 
@@ -74,7 +74,7 @@ fn write(path: &Path) {
     carol.affiliate(&["rescue"]);
     chief.ok(remote_change(&chief, &dave, "fire"));
     chief.ok(proposal(&chief, &dave, "medic"));
-    report_emergency_call(&mc, "medic");
+    mc.report_emergency_call(Service::Mcptt, "medic", None);
     mc.operate(|mcx, now| mcx.note_epoch(&mcx.state().peers()[0].clone(), now, None, now));
 
     bob.move_to(north(100));

@@ -16,9 +16,6 @@ mod standby;
 
 use std::collections::BTreeSet;
 
-use mcxd::internals::mcx::{CallReport, Caller};
-use mcxd::model::Service;
-
 use crate::flows::DIRECTORY;
 use crate::support::sim::{Agent, Kind, Message, Radio, Request, Sim, System, secs};
 
@@ -77,15 +74,6 @@ fn proposal(sender: &Radio, target: &Radio, group: &str) -> Request {
     );
     let media = format!("application/vnd.3gpp.{}-affiliation-command+xml", sender.service);
     sender.message(&[("request-uri", &target.id)]).part((media, command))
-}
-
-/// As a call server does.
-fn report_emergency_call(mc: &System, group: &str) {
-    let caller =
-        Caller { user: mc.uri("control").parse().unwrap(), service: Service::Mcptt, device: None, client: None };
-    let (group, report) =
-        (mc.uri(group).parse().unwrap(), CallReport { ongoing: true, emergency: Some(true), by: None });
-    mc.operate(|mcx, now| mcx.report_call(&caller, &group, report, now)).unwrap();
 }
 
 /// The groups whose alert the radio shows, after all that it was ever told.

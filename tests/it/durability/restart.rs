@@ -3,7 +3,7 @@
 use mcxd::internals::model::EventKind;
 use mcxd::model::Service;
 
-use super::{activation, answers, crash, post, proposal, report_emergency_call, shown, system};
+use super::{activation, answers, crash, post, proposal, shown, system};
 use crate::flows::{circle, in_each_service, north};
 use crate::support::sim::{Kind, Message, secs};
 
@@ -45,7 +45,7 @@ fn an_alias_an_entity_tag_and_the_emergency_state_are_kept() {
     let [alice, bob] = mc.radios(["alice", "bob"]);
     bob.ok(activation(&bob));
     let published = bob.ok(bob.affiliation(&["fire"]));
-    report_emergency_call(&mc, "fire");
+    mc.report_emergency_call(Service::Mcptt, "fire", None);
     crash(&mc);
 
     bob.ok(bob.affiliation(&["medic"]).set("SIP-If-Match", published.header("SIP-ETag")));

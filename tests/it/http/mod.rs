@@ -10,14 +10,14 @@ mod directory;
 mod events;
 mod monitoring;
 
-use mcxd::model::{Coordinate, GroupId};
+use mcxd::model::Coordinate;
 use mcxd::ue::Radio;
 use serde_json::{Value, json};
 
 use self::client::Client;
+pub use crate::support::crew::{FIRE, fire, id};
 use crate::support::process::{Process, Site};
 
-pub const FIRE: &str = "sip:fire@mc.example.org";
 /// 1,000 m around the point that `north(0)` gives.
 pub const CIRCLE: &str = "circle:47;8;1000";
 
@@ -68,16 +68,8 @@ sip:guest@mc.example.org,
 const AREAS: &str = r#"{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"name": "yard"},
     "geometry": {"type": "Polygon", "coordinates": [[[8, 47], [8.01, 47], [8.01, 47.01], [8, 47]]]}}]}"#;
 
-pub fn id(name: &str) -> String {
-    format!("sip:{name}@mc.example.org")
-}
-
 pub fn token(name: &str) -> String {
     format!("the-secret-token-of-{name}")
-}
-
-pub fn fire() -> GroupId {
-    FIRE.parse().unwrap()
 }
 
 /// About so many metres north of the middle of [`CIRCLE`].

@@ -1,7 +1,5 @@
 //! Subscriptions to a group's dynamic data (TS 24.379 9.2.2.3.9, 9.2.2.3.10).
 
-use mcxd::internals::mcx::{CallReport, Caller};
-
 use super::{activation, in_each_service, reload_with};
 use crate::support::sim::{Kind, Message, Radio, secs};
 
@@ -9,13 +7,6 @@ use crate::support::sim::{Kind, Message, Radio, secs};
 fn latest(radio: &Radio) -> Message {
     radio.system.sim.advance(secs(1));
     radio.last(Kind::Notify)
-}
-
-fn report_emergency_call(by: &Radio) {
-    let (mc, user) = (&by.system, |name| by.system.uri(name).parse().unwrap());
-    let caller = Caller { user: user("control"), service: by.service, device: None, client: None };
-    let report = CallReport { ongoing: true, emergency: Some(true), by: Some(user("alice")) };
-    mc.operate(|mcx, now| mcx.report_call(&caller, &mc.uri("fire").parse().unwrap(), report, now)).unwrap();
 }
 
 #[test]
@@ -39,7 +30,7 @@ fn a_member_follows_the_members_their_aliases_and_the_groups_state() {
         bob.unregister();
         assert_eq!(latest(&carol).attributes("tuple", "id"), [alice.id.as_str()]);
 
-        report_emergency_call(&alice);
+        mc.report_emergency_call(service, "fire", Some("alice"));
         let state = latest(&carol);
         assert_eq!(state.assert_field("groupStatus", "emergency").attributes("groupStatus", "ModifiedBy"), [alice.id]);
         assert_eq!(state.attributes("additionalData", "groupCallOngoing"), ["true"]);
@@ -51,7 +42,7 @@ fn a_filter_selects_what_is_sent() {
     in_each_service("", |mc, service| {
         let [alice] = mc.radios_in(service, ["alice"]);
         alice.affiliate(&["fire"]);
-        report_emergency_call(&alice);
+        mc.report_emergency_call(service, "fire", Some("alice"));
         for (include, expected) in [
             ("pidf:groupStatus/@pidf:ModifiedBy", [true, false, false]),
             ("pidf:additionalData/@pidf:groupCallOngoing", [false, true, false]),

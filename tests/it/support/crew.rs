@@ -1,7 +1,7 @@
 //! A small directory, and its users' valid requests for a [`Line`](super::wire::Line) to send.
 
 use mcxd::internals::body::Names;
-use mcxd::model::{Service, Transport};
+use mcxd::model::{GroupId, Service, Transport};
 
 use super::sim::{Request, info, location};
 
@@ -24,6 +24,10 @@ pub fn directory() -> String {
         names.map(id),
         names.map(user).concat(),
     )
+}
+
+pub fn fire() -> GroupId {
+    FIRE.parse().unwrap()
 }
 
 pub fn id(name: &str) -> String {

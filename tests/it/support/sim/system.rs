@@ -8,13 +8,13 @@ use mcxd::internals::config::Config;
 use mcxd::internals::delivery::{Endpoint, Fetch};
 use mcxd::internals::directory::{Directory, load_with_config};
 use mcxd::internals::fetch::Fetched;
-use mcxd::internals::mcx::{Mcx, State};
+use mcxd::internals::mcx::{CallReport, Caller, Mcx, State};
 use mcxd::internals::model::Event;
 use mcxd::internals::node::{Figures, Node};
 use mcxd::internals::runtime::settings;
 use mcxd::internals::sip::{Input, Output};
 use mcxd::internals::store::{Batch, Notice};
-use mcxd::model::{GroupId, Time};
+use mcxd::model::{GroupId, Service, Time};
 use tempfile::TempDir;
 use toml::{Table, Value};
 
@@ -159,6 +159,15 @@ impl System {
         let mut result = None;
         self.with_node(|node, _, now| node.operate(|mcx| result = Some(procedure(mcx, now)), |(), _| {}));
         result.unwrap()
+    }
+
+    /// Reports an emergency call as `control`, as a call server does. `by` is who made it one.
+    pub fn report_emergency_call(&self, service: Service, group: &str, by: Option<&str>) {
+        let user = |name| self.uri(name).parse().unwrap();
+        let caller = Caller { user: user("control"), service, device: None, client: None };
+        let report = CallReport { ongoing: true, emergency: Some(true), by: by.map(user) };
+        let group = self.uri(group).parse().unwrap();
+        self.operate(|mcx, now| mcx.report_call(&caller, &group, report, now)).unwrap();
     }
 
     pub fn state(&self) -> Arc<State> {
