@@ -203,7 +203,10 @@ impl Delivery {
                 self.errands.latest.remove(&subject);
             }
             Some(Kind::Proposal(negotiation)) => self.proposal_answered(negotiation, outcome.status(), cx),
-            Some(Kind::Forwarded) => self.completions.push(Completion::Forwarded(id, outcome)),
+            Some(Kind::Forwarded) => {
+                self.first_attempt_ended(id, outcome.status(), cx);
+                self.completions.push(Completion::Forwarded(id, outcome));
+            }
             Some(Kind::Message(_)) | None => {}
         }
         Next::Done

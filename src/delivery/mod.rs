@@ -16,6 +16,7 @@ mod participant_lists;
 mod partners;
 mod plain_text;
 mod publications;
+mod stand_in;
 mod status;
 mod subscriber;
 mod subscription;
@@ -31,7 +32,7 @@ pub use gate::{Gate, Held};
 pub use links::LinkHealth;
 pub use order::{EPOCH_HEADER, Stamp};
 pub use subscription::{Subscription, Topic};
-pub use wording::{alert_content, indicating};
+pub use wording::{alert_content, cancellation_request, indicating};
 
 use self::duty::{Duties, Duty, Next};
 use crate::config::Config;
@@ -93,6 +94,7 @@ pub struct Delivery {
     upstreams: subscriber::Upstreams,
     lists: participant_lists::Lists,
     partners: partners::Partners,
+    first_attempts: stand_in::FirstAttempts,
     reports: userlists::Reports,
     links: links::Links,
     fetches: Vec<Fetch>,
@@ -112,6 +114,7 @@ impl Delivery {
             upstreams: Default::default(),
             lists: Default::default(),
             partners: Default::default(),
+            first_attempts: Default::default(),
             reports: Default::default(),
             fetches: Vec::new(),
             completions: Vec::new(),
@@ -136,12 +139,14 @@ impl Delivery {
             }
             Effect::Aliases { user, service, cause, changed } => {
                 self.user_changed(&user, (service, true), &cause, changed, cx.now);
+                self.holders_changed(&user, service, cx);
             }
             Effect::GroupData { group, service, member, cause } => {
                 self.group_changed(&group, service, member, &cause, cx)
             }
             Effect::Publish { user, service, group } => self.duties.raise(Duty::Publish(user, service, group), cx.now),
             Effect::Query { alert, partner, following } => self.query_changed(alert, partner, following, cx),
+            Effect::Cancel { caller, request, adhoc } => self.pass_on_cancellation(&caller, &request, adhoc, cx),
             Effect::Userlist(query) => self.userlist_wanted(query, cx.now),
             Effect::Reporting { user, service, device } => self.reporting_changed(user, service, device, cx.now),
             Effect::Fetch(group) => self.fetch(group, cx.now),
@@ -258,7 +263,7 @@ pub fn is_success(status: u16) -> bool {
 }
 
 /// Worth another try. A time-out counts as 408, and a failed connection as 503.
-fn is_transient(status: u16) -> bool {
+pub fn is_transient(status: u16) -> bool {
     matches!(status, 408 | 480 | 500..600)
 }
 

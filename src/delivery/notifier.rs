@@ -134,6 +134,18 @@ impl Delivery {
         }
     }
 
+    pub(super) fn holders_changed(&mut self, user: &UserId, service: Service, cx: &Context) {
+        let state = cx.mcx.state().user(user);
+        let is_outdated = |subscription: &Subscription| {
+            let Topic::Holders(alias) = &subscription.topic else { return false };
+            let holds = state.as_ref().is_some_and(|user| user.holds(service, alias));
+            subscription.service == service && holds != subscription.holders.binary_search(user).is_ok()
+        };
+        for id in self.subscriptions.select(&Key::Holders, is_outdated) {
+            self.duties.raise(Duty::Notify(id), cx.now);
+        }
+    }
+
     pub(super) fn group_changed(
         &mut self,
         group: &GroupId,
@@ -174,6 +186,10 @@ impl Delivery {
 
     pub(super) fn compose_notify(&mut self, id: &DialogId, cx: &mut Context) -> Option<(Outgoing, Sent)> {
         let subscription = self.subscriptions.edit(id)?;
+        if let Topic::Holders(alias) = &subscription.topic {
+            subscription.holders = cx.mcx.holders_of(subscription.service, alias).into();
+            subscription.holders.sort_unstable();
+        }
         // One who has lost the right to the state is not sent it a last time.
         let document = status::document(cx.mcx.state(), subscription)
             .filter(|_| subscription.ending.as_deref() != Some("rejected"));

@@ -1,10 +1,11 @@
-//! Sends partners the criteria of our ad hoc alerts, and word to stop (TS 23.280 10.10.3.4).
+//! Sends partners the criteria of our ad hoc alerts, and word to stop (TS 23.280 10.10.3.4); and likewise the alerts
+//! that we stood in for.
 
 use std::time::Duration;
 
 use super::addressing::{Function, with_body};
 use super::duty::{Duty, Next};
-use super::{Context, Delivery, Sent, is_success, is_transient};
+use super::{Context, Delivery, Sent, is_success, is_transient, stand_in};
 use crate::body::{Body, Info, Purpose};
 use crate::mcx::{Alert, PeerKind, Query};
 use crate::model::{AlertId, Domain, Map, Time};
@@ -43,8 +44,13 @@ impl Delivery {
     ) -> Option<(Outgoing, Sent)> {
         let (query, alert) = (cx.mcx.query_owed(id, partner)?, cx.mcx.state().alert(id)?);
         let (purpose, criteria) = match &query {
+            _ if self.first_attempts.hold_back(id) => return None,
+            Query::Stop if !alert.stood_in => (Purpose::Release, None),
+            Query::Raise(_) | Query::Stop => {
+                let body = stand_in::request_body(cx.mcx.state(), &alert);
+                return Some((self.about_alert(&alert, partner, Function::Controlling, body, cx)?, Sent::Query(query)));
+            }
             Query::Ask(criteria) => (Purpose::GetUserlist, Some(criteria.to_string())),
-            Query::Stop => (Purpose::Release, None),
         };
         self.partners.asked_at.insert((id, partner.clone()), cx.now);
         let info =
@@ -76,6 +82,15 @@ impl Delivery {
     ) -> Next {
         match sent {
             _ if is_transient(status) => Next::Retry,
+            Sent::Query(Query::Raise(round)) if is_success(status) => {
+                cx.mcx.handed_over(alert, *round, cx.now);
+                Next::Done
+            }
+            // To cancel it would tell our users that the danger is over.
+            Sent::Query(Query::Raise(_)) => {
+                tracing::warn!(%alert, %partner, status, "the group's system refuses the alert, so only our users have it");
+                Next::At(cx.now + REFRESH)
+            }
             Sent::Query(Query::Ask(_)) => {
                 // Some refuse when nobody matches yet, so they too are asked again.
                 if !is_success(status) {

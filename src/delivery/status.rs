@@ -6,7 +6,7 @@ use crate::body::{
     Presence, Tuple,
 };
 use crate::mcx::{self, Client, State};
-use crate::model::{GroupId, Time, UserId};
+use crate::model::{AliasId, GroupId, Time, UserId};
 
 /// An affiliation has no end, but the per-group form needs one to confirm it. This is the year 2160.
 const FAR_FUTURE: Time = Time::from_secs(5_995_814_400);
@@ -19,6 +19,7 @@ pub fn document(state: &State, subscription: &Subscription) -> Option<Presence> 
         Topic::Member(group, user) => {
             Presence { tuples: member(state, subscription, group, user).into_iter().collect(), ..Presence::default() }
         }
+        Topic::Holders(alias) => holders(state, subscription, alias),
         Topic::GroupData(group) => dynamic_data(state, subscription, group),
         Topic::Mirror { .. } => *subscription.mirrored.clone()?,
     };
@@ -62,6 +63,16 @@ fn aliases(client: &Client) -> Tuple {
         ..FunctionalAlias::default()
     };
     Tuple { aliases: client.aliases.iter().map(entry).collect(), ..Tuple::default() }
+}
+
+/// The per-alias form (TS 24.379 9A.3.1.2). A filter that names a user keeps that user only.
+fn holders(state: &State, subscription: &Subscription, alias: &AliasId) -> Presence {
+    let id = subscription.filter.tuple_id.clone().unwrap_or_else(|| subscription.entity.clone());
+    let only = id.parse::<UserId>().ok().filter(|named| named.as_str() != alias.as_str());
+    let users = subscription.holders.iter().map(|user| state.service_id(user, subscription.service));
+    let entry = |user| FunctionalAlias { user: Some(user), expires: Some(FAR_FUTURE), ..FunctionalAlias::default() };
+    let aliases = users.filter(|user| only.as_ref().is_none_or(|only| only == user)).map(entry).collect();
+    Presence { is_alias_document: true, tuples: vec![Tuple { id, aliases, ..Tuple::default() }], ..Presence::default() }
 }
 
 fn member(state: &State, subscription: &Subscription, group: &GroupId, user: &UserId) -> Option<Tuple> {

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::body::{Filter, Presence};
+use crate::directory::Right;
 use crate::mcx::{DeviceId, Refusal, State};
-use crate::model::{Domain, GroupId, Map, Service, Set, Time, UserId};
+use crate::model::{AliasId, Domain, GroupId, Map, Service, Set, Time, UserId};
 use crate::sip::{Dialog, DialogId};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,6 +16,8 @@ use crate::sip::{Dialog, DialogId};
 pub enum Topic {
     Affiliations(UserId),
     Aliases(UserId),
+    /// Who holds the alias.
+    Holders(AliasId),
     GroupData(GroupId),
     /// One user's part of a group, which that user's own system follows.
     Member(GroupId, UserId),
@@ -44,6 +47,9 @@ pub struct Subscription {
     pub p_id: Option<Arc<str>>,
     #[serde(skip)]
     pub mirrored: Option<Box<Presence>>,
+    /// Of [`Topic::Holders`], as last notified, in order.
+    #[serde(skip)]
+    pub holders: Box<[UserId]>,
 }
 
 impl Subscription {
@@ -56,7 +62,14 @@ impl Subscription {
             Topic::GroupData(group) | Topic::Member(group, _) => {
                 state.check_group_data(&self.subscriber, self.service, group)
             }
-            Topic::Mirror { .. } => Ok(()),
+            // Its own groups' data is for that system to guard, but it cannot know who here may see other users.
+            Topic::Mirror { .. } if self.entity.parse().is_ok_and(|id| state.knows_as_group(&id, self.service)) => {
+                Ok(())
+            }
+            Topic::Mirror { .. } | Topic::Holders(_) => {
+                let allowed = state.rights(&self.subscriber, self.service).contains(Right::SeeAffiliations);
+                allowed.then_some(()).ok_or(Refusal::NO_RIGHT)
+            }
         }
     }
 
@@ -65,6 +78,7 @@ impl Subscription {
             Topic::Affiliations(user) | Topic::Aliases(user) => Some(Key::User(user.clone())),
             Topic::GroupData(group) => Some(Key::Group(group.clone())),
             Topic::Member(group, user) => Some(Key::Member(group.clone(), user.clone())),
+            Topic::Holders(_) => Some(Key::Holders),
             Topic::Mirror { .. } => None,
         };
         topic.into_iter().chain([Key::Subscriber(self.subscriber.clone())])
@@ -76,6 +90,8 @@ pub(super) enum Key {
     User(UserId),
     Group(GroupId),
     Member(GroupId, UserId),
+    /// Of any alias.
+    Holders,
     Subscriber(UserId),
 }
 

@@ -1,7 +1,7 @@
 //! The body of each message to a user (TS 24.379 6.3.3.1.11, 6.3.3.1.12, 6.3.3.1.20, 12.1A.3.3, 13.2).
 
 use crate::body::{self, Body, Change, ChangeOutcome, GroupOutcome, Info, Outcome, Purpose, Report, Template};
-use crate::mcx::{self, Alert, AlertKind, Content, GroupChange, Message, Receipt, State};
+use crate::mcx::{self, Alert, AlertKind, CancelRequest, Content, GroupChange, Message, Receipt, State};
 use crate::model::{Service, UserId};
 use crate::xml::escaped;
 
@@ -53,6 +53,13 @@ pub fn indicating(adhoc: bool, alert: Option<bool>, emergency: Option<bool>, inf
     } else {
         Info { alert_ind: alert, emergency_ind: emergency, ..info }
     }
+}
+
+/// What a cancellation asks of another system's controlling function.
+pub fn cancellation_request(state: &State, service: Service, adhoc: bool, request: &CancelRequest) -> Info {
+    let originated_by = request.originated_by.as_ref().map(|user| state.service_id(user, service));
+    let info = Info { originated_by, functional_alias: request.alias.clone(), ..Info::default() };
+    indicating(adhoc, request.cancel_alert.then_some(false), request.end_emergency.then_some(false), info)
 }
 
 /// With `to_group` it is addressed to a linked group's controlling function, which is told of no other group.

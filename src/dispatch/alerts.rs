@@ -8,9 +8,9 @@ use super::exchange::{Answer, Exchange, Kind, services_by_icsi};
 use super::register::stable_hash;
 use super::rejection::Rejection;
 use super::trust::Source;
-use super::waiting::Wait;
+use super::waiting::{OutgoingAlert, STOOD_IN, Wait};
 use crate::body::{self, Body, Info, Purpose, ResourceLists, compose};
-use crate::delivery::{Function, alert_content, indicating};
+use crate::delivery::{ErrandId, Function, alert_content, cancellation_request};
 use crate::mcx::{AlertRequest, Caller, CancelRequest, Home, Peer, Refusal, RequestKey, Selection};
 use crate::model::{GroupId, Location};
 use crate::sip::{Method, Params};
@@ -101,11 +101,16 @@ impl Exchange<'_, '_> {
         };
         self.check_is_ours()?;
         self.cx.mcx.check_outgoing_alert(&caller, &group)?;
-        let (info, location) =
-            alert_content(caller.service, &self.cx.mcx.alert_content(&caller, request, false, self.cx.now)?);
+        let content = self.cx.mcx.alert_content(&caller, request.clone(), false, self.cx.now)?;
+        if self.cx.mcx.must_stand_in(&caller, &group, &request) {
+            self.cx.mcx.stand_in_for_peer(&caller, &group, request, content, self.cx.now)?;
+            return Ok(Answer::Now(self.ok().with_warning(STOOD_IN)));
+        }
+        let (info, location) = alert_content(caller.service, &content);
         // The alert affiliates its sender there, even if the answer never comes.
         self.delivery.correct_affiliation((&caller.user, caller.service, &group), LIFETIME, self.cx);
-        self.forward_to_group(&caller, &peer, &group, Info { alert_ind: Some(true), ..info }, location, true)
+        let errand = self.forward_to_group(&caller, &peer, &group, Info { alert_ind: Some(true), ..info }, location)?;
+        Ok(Answer::Later(Wait::Alert(errand, Box::new(OutgoingAlert { caller, group, request, content }))))
     }
 
     fn selection(&self) -> Result<Selection, Rejection> {
@@ -134,14 +139,8 @@ impl Exchange<'_, '_> {
             let (request, criteria) = (Some(Purpose::ModifyCriteria), self.info.criteria.clone());
             let list =
                 (!selection.listed.is_empty()).then(|| selection.listed.iter().collect::<ResourceLists>().write());
-            return self.forward_to_group(
-                &caller,
-                &peer,
-                &group,
-                Info { adhoc_alert_ind: Some(true), request, criteria, ..Info::default() },
-                list,
-                false,
-            );
+            let info = Info { adhoc_alert_ind: Some(true), request, criteria, ..Info::default() };
+            return Ok(Answer::Later(Wait::Forwarded(self.forward_to_group(&caller, &peer, &group, info, list)?)));
         }
         let raised = self.cx.mcx.modify_adhoc_alert(&caller, &group, selection, location, self.cx.now)?;
         tracing::info!(call_id = self.incoming.request.call_id(), alert = %raised.alert, by = %caller.user, "criteria modified");
@@ -162,12 +161,17 @@ impl Exchange<'_, '_> {
         };
         let group = request.group.clone();
         if let Home::Peer(peer) = self.state().home_of(&group) {
+            self.check_is_ours()?;
             let granted = self.cx.mcx.check_outgoing_cancellation(&caller, request, adhoc)?;
-            let originated_by = granted.originated_by.map(|user| self.state().service_id(&user, service));
-            let info = Info { originated_by, functional_alias: granted.alias, ..Info::default() };
-            let info =
-                indicating(adhoc, granted.cancel_alert.then_some(false), granted.end_emergency.then_some(false), info);
-            return self.forward_to_group(&caller, &peer, &group, info, None, false);
+            if !adhoc && self.cx.mcx.cancel_stood_in(&caller, &granted, self.cx.now) {
+                return Ok(Answer::Now(self.ok()));
+            }
+            let info = cancellation_request(self.state(), service, adhoc, &granted);
+            let errand = self.forward_to_group(&caller, &peer, &group, info, None)?;
+            return Ok(Answer::Later(Wait::Cancellation(
+                errand,
+                (granted.originated_by.unwrap_or(caller.user), service, group),
+            )));
         }
         if adhoc {
             self.cx.mcx.cancel_adhoc_alert(&caller, request, self.cx.now)?;
@@ -185,17 +189,15 @@ impl Exchange<'_, '_> {
         group: &GroupId,
         info: Info,
         other: Option<Body>,
-        affiliates: bool,
-    ) -> Result<Answer, Rejection> {
+    ) -> Result<ErrandId, Rejection> {
         let info = self
             .sent_by(caller, Info { request_uri: Some(group.to_string()), client_id: caller.client.clone(), ..info });
-        let errand = self.forward(
+        self.forward(
             Method::Message,
             caller,
             (peer, Function::Controlling),
             &[],
             compose(info.write(caller.service), &other),
-        )?;
-        Ok(Answer::Later(Wait::Forwarded(errand, affiliates.then(|| (caller.clone(), group.clone())))))
+        )
     }
 }

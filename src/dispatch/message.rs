@@ -1,17 +1,14 @@
-//! Tells the MESSAGE procedures apart, and handles those about location and negotiated affiliation.
+//! Tells the MESSAGE procedures apart, and handles those about location.
 
 use super::exchange::{Answer, Exchange, Kind};
 use super::rejection::Rejection;
 use super::trust::Source;
-use super::waiting::Wait;
-use crate::body::{self, CommandList, Info, LocationFilter, LocationInfo, Purpose, compose};
-use crate::delivery::Function;
-use crate::directory::Right;
-use crate::mcx::{GroupChange, LocationReport, Refusal};
-use crate::model::Service;
-use crate::sip::{Method, Response};
 
-const MAX_TARGETS: usize = 1_000;
+use crate::body::{self, Info, LocationFilter, LocationInfo, Purpose};
+
+use crate::mcx::{LocationReport, Refusal};
+use crate::model::Service;
+use crate::sip::Response;
 
 impl Exchange<'_, '_> {
     /// The first match decides: a modification also holds `adhoc-alert-ind`, and a receipt `alert-ind`.
@@ -89,44 +86,6 @@ impl Exchange<'_, '_> {
         let filter = filter.as_ref().map(|filter| (filter.area.as_str(), filter.inside));
         self.cx.mcx.request_locations(&caller, &targets, &request.id, request.refresh, filter, self.cx.now)?;
         Ok(Answer::Now(self.ok()))
-    }
-
-    /// The negotiated change. The answer is the target's, and means delivered, not accepted (TS 24.379 9.2.2.2.8).
-    fn propose(&mut self, command: CommandList) -> Result<Answer, Rejection> {
-        self.begin("negotiated-change", Kind::Change)?;
-        let caller = self.caller(None)?;
-        self.cx.mcx.require(&caller, Right::ProposeAffiliations)?;
-        let mut targets: Vec<_> =
-            self.listed_users()?.iter().map(|id| self.state().user_key(id, caller.service)).collect();
-        targets.extend(self.request_user(caller.service)?.filter(|named| !targets.contains(named)));
-        if targets.is_empty() || targets.len() > MAX_TARGETS {
-            return Err(Rejection::Malformed("the command must name from 1 to 1000 users"));
-        }
-        if let [target] = &targets[..]
-            && let Some(peer) = self.state().peer_of(target).cloned()
-        {
-            let info = self.sent_by(&caller, Info { request_uri: Some(target.to_string()), ..Info::default() });
-            let body = compose(info.write(caller.service), [&command.write(caller.service)]);
-            let errand = self.forward(Method::Message, &caller, (&peer, Function::Participating), &[], body)?;
-            return Ok(Answer::Later(Wait::Forwarded(errand, None)));
-        }
-        if let Some(fetch) = self.unfetched(&command.affiliate) {
-            return Ok(fetch);
-        }
-        self.check_may_wait()?;
-        let groups = command
-            .affiliate
-            .into_iter()
-            .map(|group| (group, true))
-            .chain(command.deaffiliate.into_iter().map(|group| (group, false)));
-        let changes: Vec<_> =
-            groups.map(|(group, affiliate)| GroupChange { group, affiliate, outcome: None }).collect();
-        targets.iter().try_for_each(|target| self.cx.mcx.check_proposal(&caller, target, &changes, self.cx.now))?;
-        let mut asked = Vec::new();
-        for target in &targets {
-            asked.extend(self.cx.mcx.propose_affiliations(&caller, target, changes.clone(), self.cx.now)?);
-        }
-        Ok(if asked.is_empty() { Answer::Now(self.ok()) } else { Answer::Later(Wait::Proposed(asked)) })
     }
 }
 

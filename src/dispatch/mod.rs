@@ -8,6 +8,7 @@ mod peers;
 mod publish;
 mod register;
 mod rejection;
+mod remote_change;
 mod subscribe;
 mod trust;
 mod waiting;

@@ -23,7 +23,10 @@ impl Exchange<'_, '_> {
         self.check_psi()?;
         match self.event().as_str() {
             "poc-settings" => self.publish_settings(),
-            "presence" => self.publish_presence(),
+            "presence" => match self.parts.command_list()? {
+                Some(command) => self.order(command),
+                None => self.publish_presence(),
+            },
             _ => Err(Rejection::UnknownEvent),
         }
     }
@@ -92,7 +95,7 @@ impl Exchange<'_, '_> {
         }
     }
 
-    fn nothing_published(&mut self, seconds: u32) -> Answer {
+    pub(super) fn nothing_published(&mut self, seconds: u32) -> Answer {
         let tag = self.cx.mcx.next_tag();
         Answer::Now(self.published(tag, seconds))
     }
@@ -201,7 +204,7 @@ impl Exchange<'_, '_> {
             &[("Event", "presence"), ("Expires", &expires)],
             body,
         )?;
-        Ok(Answer::Later(super::waiting::Wait::Forwarded(errand, None)))
+        Ok(Answer::Later(super::waiting::Wait::Forwarded(errand)))
     }
 }
 

@@ -6,7 +6,7 @@ use super::rejection::{Rejection, forbidding};
 use super::trust::Source;
 use crate::body::{Filter, Purpose};
 use crate::delivery::{Subscription, Topic};
-use crate::directory::Right;
+
 use crate::mcx::{Caller, DeviceId, Home, Refusal};
 use crate::model::{GroupId, UserId};
 use crate::sip::{Dialog, DialogId, Params};
@@ -36,10 +36,14 @@ impl Exchange<'_, '_> {
         let caller = self.caller(filter.tuple_id.as_deref().and_then(|id| id.parse().ok()).as_ref())?;
         let subject = self.request_user(caller.service)?.unwrap_or_else(|| caller.user.clone());
         let is_user = subject == caller.user || self.cx.mcx.directory().user(subject.as_str()).is_some();
-        if let Some(fetch) = self.unfetched((!is_user).then_some(&GroupId::from(&subject))) {
+        let alias = self.cx.mcx.directory().alias(subject.as_str()).filter(|_| !is_user).map(|alias| alias.id.clone());
+        if let Some(fetch) = self.unfetched((!is_user && alias.is_none()).then_some(&GroupId::from(&subject))) {
             return Ok(fetch);
         }
-        let topic = self.topic(&caller, subject.clone(), is_user, &filter)?;
+        let topic = match alias {
+            Some(alias) => Topic::Holders(alias),
+            None => self.topic(&caller, subject.clone(), is_user, &filter)?,
+        };
         let mut dialog = match Dialog::accept(self.incoming) {
             Ok(dialog) => dialog,
             Err(error) => return Ok(Answer::Now(error.response())),
@@ -65,6 +69,7 @@ impl Exchange<'_, '_> {
             ending: None,
             p_id: None,
             mirrored: None,
+            holders: Box::default(),
         };
         subscription.check_allowed(self.state()).map_err(forbidding)?;
         self.keep_connection(subscription.expires_at);
@@ -78,10 +83,6 @@ impl Exchange<'_, '_> {
         if let Home::Peer(peer) = state.home_of(&group) {
             if matches!(self.source, Source::Peer(_)) {
                 return Err(Refusal::NotAdmitted.into());
-            }
-            // Its own groups' data is for that system to guard, but it cannot know who here may see other users.
-            if !state.knows_as_group(&group, caller.service) {
-                self.cx.mcx.require(caller, Right::SeeAffiliations)?;
             }
             return Ok(Topic::Mirror { peer: peer.domain.clone(), aliases });
         }

@@ -1,6 +1,7 @@
 //! Requests whose answer depends on someone else: another system, a radio, or the group management server.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
 use smallvec::SmallVec;
@@ -9,9 +10,9 @@ use super::exchange::{Kind, Procedure};
 use super::trust::Source;
 use super::{Dispatcher, with_charging_vector};
 use crate::body::Parts;
-use crate::delivery::{Completion, Context, Delivery, ErrandId, Held, is_success};
-use crate::mcx::{Caller, NegotiationId, Notice};
-use crate::model::{AlertId, GroupId, Map, Time, UserId};
+use crate::delivery::{Completion, Context, Delivery, ErrandId, Held, is_success, is_transient};
+use crate::mcx::{Alert, AlertRequest, Caller, Content, NegotiationId, Notice};
+use crate::model::{AlertId, GroupId, Map, Service, Time, UserId};
 use crate::sip::{Incoming, Outcome, Responder, Response};
 
 /// Well within the 32 s after which the sender gives up.
@@ -19,10 +20,26 @@ const PATIENCE: Duration = Duration::from_secs(20);
 const FETCH_PATIENCE: Duration = Duration::from_secs(8);
 const MAX_WAITING: usize = 1_000_000;
 const MAX_PARKED: usize = 10_000;
+/// How long our own users' alert waits for the group's system.
+const ALERT_PATIENCE: Duration = Duration::from_secs(2);
+pub const STOOD_IN: &str = "the group's system has not answered yet; its members in this system are alerted";
+
+/// Whose alert, and on which group.
+type Subject = (UserId, Service, GroupId);
+
+#[derive(Clone)]
+pub struct OutgoingAlert {
+    pub caller: Caller,
+    pub group: GroupId,
+    pub request: AlertRequest,
+    pub content: Content,
+}
 
 pub enum Wait {
-    /// With the affiliation that a 2xx confirms (TS 24.379 9.2.2.2.13).
-    Forwarded(ErrandId, Option<(Caller, GroupId)>),
+    Forwarded(ErrandId),
+    /// A group alert that was passed on. A 2xx affiliates its sender (TS 24.379 9.2.2.2.13).
+    Alert(ErrandId, Box<OutgoingAlert>),
+    Cancellation(ErrandId, Subject),
     Proposed(Vec<NegotiationId>),
     Relayed(AlertId, UserId),
 }
@@ -37,7 +54,9 @@ enum Key {
 impl Wait {
     fn keys(&self) -> SmallVec<[Key; 1]> {
         match self {
-            Wait::Forwarded(errand, _) => smallvec::smallvec![Key::Forwarded(*errand)],
+            Wait::Forwarded(errand) | Wait::Alert(errand, _) | Wait::Cancellation(errand, _) => {
+                smallvec::smallvec![Key::Forwarded(*errand)]
+            }
             Wait::Proposed(ids) => ids.iter().copied().map(Key::Proposed).collect(),
             Wait::Relayed(alert, user) => smallvec::smallvec![Key::Relayed(*alert, user.clone())],
         }
@@ -66,6 +85,8 @@ pub struct Waiting {
     by_key: Map<Key, SmallVec<[u64; 1]>>,
     count: u64,
     parked: VecDeque<Parked>,
+    /// The waiters whose alert we would stand in for, and from when.
+    doubts: BTreeMap<u64, (Time, Subject)>,
 }
 
 impl Waiting {
@@ -75,6 +96,14 @@ impl Waiting {
 
     pub fn add(&mut self, incoming: &Incoming, procedure: Procedure, wait: Wait, now: Time) {
         self.count += 1;
+        match &wait {
+            Wait::Alert(_, alert) => {
+                let subject = (alert.caller.user.clone(), alert.caller.service, alert.group.clone());
+                self.doubts.insert(self.count, (now + ALERT_PATIENCE, subject));
+            }
+            Wait::Cancellation(_, cancelled) => self.doubts.retain(|_, (_, subject)| subject != cancelled),
+            _ => {}
+        }
         wait.keys().into_iter().for_each(|key| self.by_key.entry(key).or_default().push(self.count));
         let charging_vector = incoming.request.header("P-Charging-Vector").map(str::to_owned);
         self.waiters.insert(
@@ -89,6 +118,7 @@ impl Waiting {
 
     fn remove(&mut self, number: u64) -> Option<Waiter> {
         let waiter = self.waiters.remove(&number)?;
+        self.doubts.remove(&number);
         for key in waiter.wait.keys() {
             if let Some(numbers) = self.by_key.get_mut(&key) {
                 numbers.retain(|other| *other != number);
@@ -108,14 +138,24 @@ impl Waiting {
 impl Dispatcher {
     pub fn next_deadline(&self) -> Option<Time> {
         let waiter = self.waiting.waiters.first_key_value().map(|(_, waiter)| waiter.until);
-        waiter.into_iter().chain(self.waiting.parked.front().map(|parked| parked.until)).min()
+        let doubt = self.waiting.doubts.first_key_value().map(|(_, (due, _))| *due);
+        waiter.into_iter().chain(doubt).chain(self.waiting.parked.front().map(|parked| parked.until)).min()
     }
 
     pub fn tick(&mut self, delivery: &mut Delivery, cx: &mut Context) {
+        while let Some((&number, _)) = self.waiting.doubts.first_key_value().filter(|(_, (due, _))| *due <= cx.now) {
+            if let Some((errand, alert)) = self.stand_in(number, cx) {
+                delivery.await_first_attempt(errand, &alert);
+            }
+        }
         while let Some((&number, waiter)) =
             self.waiting.waiters.first_key_value().filter(|(_, waiter)| waiter.until <= cx.now)
         {
-            let response = if matches!(waiter.wait, Wait::Forwarded(..)) { no_answer() } else { Response::new(480) };
+            let response = if matches!(waiter.wait, Wait::Proposed(_) | Wait::Relayed(..)) {
+                Response::new(480)
+            } else {
+                no_answer()
+            };
             self.finish(number, response, cx);
         }
         while let Some(parked) = self.waiting.parked.pop_front_if(|parked| parked.until <= cx.now) {
@@ -140,7 +180,9 @@ impl Dispatcher {
         match completion {
             Completion::Forwarded(errand, outcome) => {
                 for number in self.waiting.take(&Key::Forwarded(errand)) {
-                    self.finish(number, passed_back(&outcome), cx);
+                    if !is_transient(outcome.status()) || self.stand_in(number, cx).is_none() {
+                        self.finish(number, passed_back(&outcome), cx);
+                    }
                 }
             }
             // With several targets, one that was reached is enough; the outcomes tell the rest.
@@ -168,10 +210,21 @@ impl Dispatcher {
         }
     }
 
+    /// Alerts our own users, and answers, without the group's system.
+    fn stand_in(&mut self, number: u64, cx: &mut Context) -> Option<(ErrandId, Arc<Alert>)> {
+        self.waiting.doubts.remove(&number)?;
+        let Wait::Alert(errand, outgoing) = &self.waiting.waiters.get(&number)?.wait else { return None };
+        let (errand, OutgoingAlert { caller, group, request, content }) = (*errand, (**outgoing).clone());
+        let alert = cx.mcx.stand_in_for_peer(&caller, &group, request, content, cx.now).ok()?;
+        tracing::warn!(alert = %alert.id, by = %alert.initiator, group = %alert.group, "{STOOD_IN}");
+        self.finish(number, Response::new(200).with_warning(STOOD_IN), cx);
+        Some((errand, alert))
+    }
+
     fn finish(&mut self, number: u64, response: Response, cx: &mut Context) {
         let Some(waiter) = self.waiting.remove(number) else { return };
-        if let (Wait::Forwarded(_, Some((caller, group))), true) = (&waiter.wait, is_success(response.status)) {
-            cx.mcx.affiliate_for_alert(caller, group, cx.now);
+        if let (Wait::Alert(_, alert), true) = (&waiter.wait, is_success(response.status)) {
+            cx.mcx.affiliate_for_alert(&alert.caller, &alert.group, cx.now);
         }
         *self.tally.requests.entry((waiter.procedure.name, response.status)).or_default() += 1;
         let response = with_charging_vector(response, waiter.charging_vector.as_deref());

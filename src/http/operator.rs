@@ -1,6 +1,7 @@
 //! Who is asking, and what they may do.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use axum::Json;
 use axum::extract::{FromRequestParts, Request, State};
@@ -21,6 +22,8 @@ use crate::mcx::{self, Caller, Mcx, Refusal};
 use crate::model::{GroupId, Service, Time, UserId};
 
 const MAX_STREAMS_PER_TOKEN: usize = 64;
+const FETCH_PATIENCE: Duration = Duration::from_secs(8);
+const FETCH_POLL: Duration = Duration::from_millis(20);
 
 pub struct Credential {
     /// Of the token. Digests have one length, so comparing them does not even tell the token's.
@@ -127,6 +130,23 @@ impl Operator {
     ) -> Result<Response> {
         let (app, state) = (self.app.clone(), self.app.handle.state()?);
         app.readers.run(move || read(&self, &state).map(|answer| Json(answer).into_response())).await
+    }
+
+    /// Has the group management server asked for the groups that are not cached, and waits as a SIP request would.
+    pub async fn fetch_groups(&self, service: Service, groups: Vec<GroupId>) -> Result<()> {
+        let (handle, until) = (&self.app.handle, Instant::now() + FETCH_PATIENCE);
+        let state = handle.state()?;
+        if handle.config().gms.is_none() || groups.iter().all(|group| state.group(group).is_some()) {
+            return Ok(());
+        }
+        while Instant::now() < until {
+            let groups = groups.clone();
+            if !handle.operate(true, move |mcx, now| mcx.fetch_groups(service, &groups, now)).await? {
+                return Ok(());
+            }
+            tokio::time::sleep(FETCH_POLL).await;
+        }
+        Err(Refusal::GroupUnavailable.into())
     }
 
     /// Runs a procedure as this user. A refusal goes into the audit trail, as one over SIP does.

@@ -46,7 +46,7 @@ impl Mcx {
         for alert in self.watches.alerts().cloned().collect::<Vec<_>>() {
             match (alert.kind, alert.relayed_from.as_ref()) {
                 (AlertKind::Query, Some(from)) if *from == peer.domain => self.forget_alert(&alert),
-                (_, Some(from)) if *from == peer.domain => self.end_disowned(&alert, now),
+                (_, Some(from)) if *from == peer.domain && !alert.is_owed_to_peer() => self.end_disowned(&alert, now),
                 (AlertKind::Adhoc, None) => self.alert_again_at(&alert, peer, now),
                 _ => {}
             }

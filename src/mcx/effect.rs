@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Caller, DeviceId, GroupChange, Negotiation, Slot};
+use super::{Caller, CancelRequest, DeviceId, GroupChange, Negotiation, Slot};
 use crate::model::{AlertId, ClientId, Domain, GroupId, Location, Service, UserId};
 
 #[derive(Debug)]
@@ -56,7 +56,13 @@ pub enum Effect {
         service: Service,
         group: GroupId,
     },
-    /// The partner is owed the alert's criteria, or word to stop. `following`: only the initiator moved.
+    /// The group's controlling function, in another system, is to be sent an operator's cancellation.
+    Cancel {
+        caller: Caller,
+        request: CancelRequest,
+        adhoc: bool,
+    },
+    /// The partner is owed a [`Query`](super::Query). `following`: only the initiator moved.
     Query {
         alert: AlertId,
         partner: Domain,

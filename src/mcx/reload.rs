@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::evaluation::Occasion;
-use super::{Effect, GroupDocument, Mcx, UserState};
+use super::{AlertKind, Effect, GroupDocument, Mcx, UserState};
 use crate::config::AuthMode;
 use crate::directory::Directory;
-use crate::model::{Event, EventKind, GroupId, Map, Set, Time, UserId};
+use crate::model::{Event, EventKind, GroupId, Map, Service, Set, Time, UserId};
 
 const SHARE: usize = 256;
 /// How long a failed fetch is believed, so that requests for that group are answered without waiting again.
@@ -63,6 +63,14 @@ impl Mcx {
     /// Whether the group could be at the group management server, and has not been asked for lately (TS 23.280 10.8.3.1).
     pub fn must_fetch(&self, group: &GroupId, now: Time) -> bool {
         self.is_unfetched(group) && self.review.misses.get(group).is_none_or(|miss| now.since(miss.at) > MISS_LIFETIME)
+    }
+
+    /// Asks for those of the groups that must be fetched, and says whether there were any.
+    pub fn fetch_groups(&mut self, service: Service, groups: &[GroupId], now: Time) -> bool {
+        let is_adhoc = |group: &GroupId| self.find_alert(AlertKind::Adhoc, service, group, None).is_some();
+        let missing: Vec<_> = groups.iter().filter(|group| self.must_fetch(group, now) && !is_adhoc(group)).collect();
+        self.effects.extend(missing.iter().map(|group| Effect::Fetch((*group).clone())));
+        !missing.is_empty()
     }
 
     pub(super) fn is_unfetched(&self, group: &GroupId) -> bool {

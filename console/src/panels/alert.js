@@ -70,7 +70,7 @@ function renderActions(alert) {
   show("show-alert", alert.active);
   show("modify-alert", ours && kind === "adhoc" && mayModify);
   setText("modify-alert", alert.shapes.length > 0 ? "Resize" : "Change");
-  show("cancel-alert", ours && mayCancel);
+  show("cancel-alert", alert.active && mayCancel);
 }
 
 /** @param {Api.Alert} alert */
@@ -115,7 +115,8 @@ function cancel(alert) {
       alert.emergency && may("cancel-group-emergency", alert.service) ? "Also end the group's emergency state" : "",
     act: async (end_emergency) => {
       const { active } = await call("DELETE", `alerts/${alert.id}`, { query: { end_emergency } });
-      if (active) throw new Error("the emergency state has ended, but you may not cancel the alert");
+      // Another system's alert stays until that system has cancelled it.
+      if (active && !alert.partner) throw new Error("the emergency state has ended, but you may not cancel the alert");
       feeds.alerts.hurry();
     },
   });

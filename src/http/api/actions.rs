@@ -109,11 +109,13 @@ pub async fn raise_alert(
         information: unless_blank(new.information),
         ..AlertRequest::default()
     };
+    operator.fetch_groups(new.service, new.group.iter().cloned().collect()).await?;
     let name = if new.group.is_some() { "group-alert" } else { "adhoc-alert" };
     let action = Action { name, service: new.service, group: new.group.clone(), essential: true };
     let raise = move |mcx: &mut Mcx, caller: &Caller, now| {
         let id = match new.group {
-            Some(group) => mcx.raise_group_alert(caller, &group, request, now)?,
+            Some(group) if mcx.state().is_homed_here(&group) => mcx.raise_group_alert(caller, &group, request, now)?,
+            Some(group) => mcx.raise_at_peer(caller, &group, request, now)?,
             None => {
                 check_centred(mcx, &selection, preview::anchor(mcx.state(), &caller.user, stated).is_some())?;
                 mcx.raise_adhoc_alert(caller, selection, None, request, now)?.alert
@@ -131,7 +133,7 @@ fn check_centred(mcx: &Mcx, selection: &Selection, has_anchor: bool) -> Refusabl
     criteria.map_or(Ok(()), |criteria| preview::check_centred(&criteria, None))
 }
 
-/// Runs a procedure on an alert that this system controls.
+/// Runs a procedure on an alert.
 async fn change(
     operator: &Operator,
     id: AlertId,
@@ -141,8 +143,8 @@ async fn change(
     let alert = alerts::find(&*operator.app.handle.state()?, id)?;
     let action = Action { name, service: alert.service, group: Some(alert.group.clone()), essential: true };
     let run = move |mcx: &mut Mcx, caller: &Caller, now| {
-        let alert = Some(alerts::find(mcx.state(), id)?).filter(|alert| alert.is_ours());
-        procedure(mcx, caller, &*alert.ok_or(Refusal::NoControllingFunction)?, now)?;
+        let alert = alerts::find(mcx.state(), id)?;
+        procedure(mcx, caller, &alert, now)?;
         receipt(mcx, id)
     };
     operator.act(action, run).await.map(Json)
@@ -159,6 +161,9 @@ pub async fn modify_alert(
     Body(new): Body<Modification>,
 ) -> Result<Json<Receipt>> {
     let modify = move |mcx: &mut Mcx, caller: &Caller, alert: &Alert, now| {
+        if !alert.is_ours() {
+            return Err(Refusal::NoControllingFunction);
+        }
         if alert.kind == AlertKind::Group {
             return Err(Refusal::Criteria("a group alert has none".to_owned()));
         }
@@ -175,13 +180,17 @@ pub async fn modify_alert(
 /// Cancel an alert
 #[utoipa::path(
     delete, path = "/alerts/{id}", params(("id" = AlertId, Path), CancelParams),
-    responses((status = 200, description = "What was granted shows in `active` and `emergency`", body = Receipt))
+    responses(
+        (status = 200, description = "What was granted shows in `active` and `emergency`", body = Receipt),
+        (status = 202, description = "The alert is another system's, which is being asked", body = Receipt)
+    )
 )]
 pub async fn cancel_alert(
     operator: Operator,
     Id(id): Id<AlertId>,
     Params(CancelParams { end_emergency }): Params<CancelParams>,
-) -> Result<Json<Receipt>> {
+) -> Result<(StatusCode, Json<Receipt>)> {
+    let is_ours = alerts::find(&*operator.app.handle.state()?, id)?.is_ours();
     let cancel = move |mcx: &mut Mcx, caller: &Caller, alert: &Alert, now| {
         let request = CancelRequest {
             group: alert.group.clone(),
@@ -192,9 +201,11 @@ pub async fn cancel_alert(
         };
         match alert.kind {
             _ if !alert.is_active() && !end_emergency => Err(Refusal::UnknownAlert),
+            _ if !alert.is_ours() => mcx.cancel_at_peer(caller, alert, request, now),
             AlertKind::Group => mcx.cancel_group_alert(caller, request, now),
             _ => mcx.cancel_adhoc_alert(caller, request, now),
         }
     };
-    change(&operator, id, "cancel-alert", cancel).await
+    let receipt = change(&operator, id, "cancel-alert", cancel).await?;
+    Ok((if is_ours || !(receipt.active || end_emergency) { StatusCode::OK } else { StatusCode::ACCEPTED }, receipt))
 }

@@ -79,6 +79,7 @@ pub async fn change_affiliations(
     Body(request): Body<RemoteChange>,
 ) -> Result<(StatusCode, Json<Changes>)> {
     let changes = request.changes()?;
+    operator.fetch_groups(request.service, request.affiliate.clone()).await?;
     let action = Action { name: "remote-change", service: request.service, group: None, essential: false };
     let change = move |mcx: &mut Mcx, caller: &Caller, now| match request.mode {
         Mode::Mandatory => mcx.change_affiliations(caller, &target, changes, now),

@@ -166,6 +166,7 @@ pub async fn read_group(
 )]
 pub async fn report_call(operator: Operator, Id(id): Id<GroupId>, Body(call): Body<Call>) -> Result<Json<CallState>> {
     let Call { service, ongoing, emergency, by } = call;
+    operator.fetch_groups(service, vec![id.clone()]).await?;
     let action = Action { name: "report-call", service, group: Some(id.clone()), essential: false };
     let report = move |mcx: &mut Mcx, caller: &Caller, now| {
         let by = by.map(|user| mcx.state().user_key(&user, service));

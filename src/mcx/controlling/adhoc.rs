@@ -36,7 +36,7 @@ impl Mcx {
             selection.criteria = self.config.adhoc.default_criteria.as_deref().map(Arc::from);
         }
         let rule = self.rule_for(&selection)?;
-        self.check_alert_limits(Some(&caller.user))?;
+        self.make_room_for_alert(Some(&caller.user))?;
         let content = Content { criteria: selection.criteria, ..self.alert_content(caller, request, true, now)? };
 
         let group = proposed.filter(|group| self.is_acceptable(caller, group)).unwrap_or(assigned);

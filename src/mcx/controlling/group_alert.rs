@@ -27,7 +27,7 @@ impl Mcx {
         }
         self.check_may_alert(caller, &group)?;
         if earlier.is_none_or(|earlier| !earlier.is_active()) {
-            self.check_alert_limits(Some(&caller.user))?;
+            self.make_room_for_alert(Some(&caller.user))?;
         }
         let charging_vector = request.charging_vector.clone();
         let content = self.alert_content(caller, request, false, now)?;
@@ -195,7 +195,13 @@ impl Mcx {
         }
     }
 
-    pub(super) fn send_receipt(&mut self, caller: &Caller, alert: &Alert, raised: Option<bool>, emergency_ended: bool) {
+    pub(in crate::mcx) fn send_receipt(
+        &mut self,
+        caller: &Caller,
+        alert: &Alert,
+        raised: Option<bool>,
+        emergency_ended: bool,
+    ) {
         let Some(to) = caller.addressee().filter(|_| raised.is_some() || emergency_ended) else { return };
         let receipt = Receipt {
             group: alert.group.clone(),

@@ -30,14 +30,23 @@ impl Mcx {
         found.max_by_key(|alert| alert.is_active())
     }
 
-    pub(in crate::mcx) fn check_alert_limits(&self, initiator: Option<&UserId>) -> Result<(), Refusal> {
+    /// `initiator` is `None` for another system's alert or query. Those are counted apart, and ended alerts give way,
+    /// so that neither can stand in the way of an alert raised here.
+    pub(in crate::mcx) fn make_room_for_alert(&mut self, initiator: Option<&UserId>) -> Result<(), Refusal> {
         let limits = &self.config.limits;
-        if self.watches.alerts().count() >= limits.alerts || self.state.alerts.len() >= limits.alerts.saturating_mul(10)
-        {
+        let raised_here = |alert: &Alert| alert.is_ours() || alert.stood_in;
+        if self.watches.alerts().filter(|alert| raised_here(alert) == initiator.is_some()).count() >= limits.alerts {
             return Err(Refusal::Full("alerts"));
         }
-        let own = self.watches.alerts().filter(|alert| Some(&alert.initiator) == initiator).count();
-        (own < limits.alerts_per_user).then_some(()).ok_or(Refusal::TooManyAlerts)
+        if self.watches.alerts().filter(|alert| Some(&alert.initiator) == initiator).count() >= limits.alerts_per_user {
+            return Err(Refusal::TooManyAlerts);
+        }
+        if self.state.alerts.len() >= limits.alerts.saturating_mul(10) {
+            let oldest = self.state.alerts.iter().filter_map(|alert| Some((alert.ended_at?, alert.id))).min();
+            let oldest = oldest.and_then(|(_, id)| self.state.alert(id)).ok_or(Refusal::Full("alerts"))?;
+            self.forget_alert(&oldest);
+        }
+        Ok(())
     }
 
     /// A record for a new alert. It takes the place of the same user's earlier one on the group: see [`Alert::round`].
@@ -73,6 +82,7 @@ impl Mcx {
             device: None,
             anchor: None,
             partners: earlier.map(|earlier| earlier.partners.clone()).unwrap_or_default(),
+            stood_in: false,
             cancellation: None,
             ended_at: None,
         }
@@ -125,7 +135,7 @@ impl Mcx {
         Alert { content, anchor, device: caller.device, ..alert }
     }
 
-    pub(super) fn record_raising(&mut self, alert: &Alert, now: Time) {
+    pub(in crate::mcx) fn record_raising(&mut self, alert: &Alert, now: Time) {
         let said = [Some(alert.selection()), alert.content.information.as_deref().map(str::to_owned)];
         let detail = said.into_iter().flatten().filter(|text| !text.is_empty()).collect::<Vec<_>>().join(" | ");
         self.record_action(EventKind::Raised, alert, &alert.initiator, detail, now);
@@ -152,6 +162,7 @@ impl Mcx {
         let text = &alert.selection();
         match (alert.kind, &alert.relayed_from) {
             (AlertKind::Query, Some(partner)) => self.query_rule(partner, text),
+            (_, Some(_)) if alert.is_owed_to_peer() => Ok(Rule::Affiliated),
             (_, Some(_)) => Ok(Rule::Fixed),
             (AlertKind::Group, None) => Ok(Rule::Affiliated),
             (_, None) => Ok(Rule::Criteria { criteria: self.parse_criteria(text)?, policy: None }),
@@ -163,6 +174,9 @@ impl Mcx {
         if alert.kind == AlertKind::Adhoc && alert.is_ours() {
             return self.run_adhoc(alert, rule, occasion, now);
         }
+        for partner in alert.partners.iter().cloned() {
+            self.effects.push(Effect::Query { alert: alert.id, partner, following: false });
+        }
         let alert = self.store_alert(alert);
         self.watch(alert, rule, occasion, now);
     }
@@ -172,7 +186,13 @@ impl Mcx {
     }
 
     /// Cancels an alert of ours for everyone, its initiator too if someone else did it (TS 24.379 12.1.3.2).
-    pub(super) fn cancel_alert(&mut self, alert: &Alert, caller: &Caller, cancellation: Cancellation, now: Time) {
+    pub(in crate::mcx) fn cancel_alert(
+        &mut self,
+        alert: &Alert,
+        caller: &Caller,
+        cancellation: Cancellation,
+        now: Time,
+    ) {
         let detail = if cancellation.emergency_ended { "with the emergency state" } else { "" };
         self.record_action(EventKind::Cancelled, alert, &caller.user, detail.to_owned(), now);
         let alert = self.end_alert(Alert { cancellation: Some(cancellation), ..alert.clone() }, now);
@@ -223,13 +243,13 @@ impl Mcx {
         if owed || (own_group && self.has_call(alert.service, &alert.group)) {
             return self.schedule_purge(id, now);
         }
-        if own_group {
-            self.set_group_state(alert.service, &alert.group, false, None);
-        }
         self.forget_alert(&alert);
     }
 
     pub(in crate::mcx) fn forget_alert(&mut self, alert: &Alert) {
+        if alert.kind == AlertKind::Adhoc && alert.is_ours() {
+            self.set_group_state(alert.service, &alert.group, false, None);
+        }
         self.watches.remove(alert.id);
         self.state.alerts.remove(&alert.id);
         let pages = self.state.rosters.remove(&alert.id).map_or(0, |(_, roster)| roster.pages().len());

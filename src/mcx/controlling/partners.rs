@@ -16,6 +16,9 @@ const MAX_RECIPIENTS: usize = 2_000_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Query {
     Ask(Arc<str>),
+    /// That round of our user's alert on its group.
+    Raise(u32),
+    /// Word to stop evaluating, or the cancellation of such an alert.
     Stop,
 }
 
@@ -105,8 +108,12 @@ impl Mcx {
 
     /// `None` if the partner is not involved, or while its question is being worked out.
     pub fn query_owed(&self, alert: AlertId, partner: &Domain) -> Option<Query> {
-        if !self.state.alert(alert).filter(|alert| alert.partners.contains(partner))?.is_active() {
+        let record = self.state.alert(alert).filter(|alert| alert.partners.contains(partner))?;
+        if !record.is_active() {
             return Some(Query::Stop);
+        }
+        if record.stood_in {
+            return Some(Query::Raise(record.round));
         }
         let questions = self.consultations.by_alert.get(&alert)?.questions.as_ref()?;
         Some(questions.get(partner).cloned().map_or(Query::Stop, Query::Ask))

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Publication;
+use super::negotiation::MAX_CHANGES;
 use crate::directory::{Group, Right};
 use crate::mcx::policy::check_enabled;
 use crate::mcx::{
@@ -64,7 +65,7 @@ impl Mcx {
         mut changes: Vec<GroupChange>,
         now: Time,
     ) -> Result<Vec<GroupChange>, Refusal> {
-        self.check_target(caller, Right::ChangeAffiliations, target)?;
+        self.check_order(caller, target, &changes)?;
         let mut user = self.draft(target);
         for index in targeted_clients(&user, caller.service, None) {
             let kept =
@@ -90,6 +91,12 @@ impl Mcx {
         );
         self.commit_because(user, &Cause::default(), now);
         Ok(changes)
+    }
+
+    /// Whether [`Mcx::change_affiliations`] would be taken.
+    pub fn check_order(&self, caller: &Caller, target: &UserId, changes: &[GroupChange]) -> Result<(), Refusal> {
+        self.check_target(caller, Right::ChangeAffiliations, target)?;
+        (changes.len() <= MAX_CHANGES).then_some(()).ok_or(Refusal::TooManyAffiliations)
     }
 
     pub(super) fn check_target(&self, caller: &Caller, right: Right, target: &UserId) -> Result<(), Refusal> {

@@ -11,6 +11,7 @@ mod peer_groups;
 mod publication;
 mod relay;
 mod reporting;
+mod stand_in;
 mod userlist;
 
 pub use binding::{Authorisation, Claim};

@@ -11,7 +11,7 @@ use crate::mcx::{
 use crate::model::{Event, EventKind, GroupId, Service, Time, UserId};
 
 const MAX_NEGOTIATIONS: usize = 10_000;
-const MAX_CHANGES: usize = 100;
+pub(super) const MAX_CHANGES: usize = 100;
 
 impl Mcx {
     /// Makes the checks of a mandatory change without changing anything.

@@ -50,8 +50,12 @@ impl Mcx {
             AlertKind::Adhoc if !self.may_take_part(peer, about, &user, now) => return Err(Refusal::NotAdmitted),
             _ => {}
         }
-        let alert = match self.relayed(about).filter(|alert| alert.is_active()) {
-            Some(alert) if alert.content == content => alert,
+        // That system has yet to hear the latest from us, so what it says is no news.
+        let known = self.relayed(about).filter(|alert| alert.is_active() || alert.is_owed_to_peer());
+        let alert = match known {
+            Some(alert) if !alert.is_active() => return Ok(alert.id),
+            Some(alert) if alert.content == content || alert.is_owed_to_peer() => alert,
+            Some(alert) if alert.stood_in && alert.content.is_same_call(&content) => alert,
             // An ad hoc alert's criteria change as it goes on. A group alert that says something new was raised again.
             Some(alert) if about.kind == AlertKind::Adhoc => self.store_alert(Alert { content, ..(*alert).clone() }),
             Some(alert) if !self.state.is_inside(alert.id, to) => alert,
@@ -77,7 +81,7 @@ impl Mcx {
         content: Content,
         now: Time,
     ) -> Result<Arc<Alert>, Refusal> {
-        self.check_alert_limits(None)?;
+        self.make_room_for_alert(None)?;
         let alert = self.open_alert(about.kind, about.service, &about.group, &about.initiator, now);
         self.record_action(EventKind::Raised, &alert, &about.initiator, format!("in {}", peer.domain), now);
         let (relayed_from, charging_vector) = (Some(peer.domain.clone()), about.charging_vector.clone());
@@ -95,17 +99,21 @@ impl Mcx {
         cancellation: Cancellation,
         now: Time,
     ) -> Result<(), Refusal> {
-        let known = self.relayed(about).filter(|alert| self.state.recipient(alert.id, to).is_some());
+        let known = self.relayed(about).filter(|alert| alert.stood_in || self.state.recipient(alert.id, to).is_some());
         match self.check_relay(peer, about.service, Some(&about.group), to) {
             Err(Refusal::Unbound) if known.is_some() => {}
             other => other?,
+        }
+        // It is about an earlier alert, or the news of it has gone round already.
+        if known.as_ref().is_some_and(|alert| alert.is_owed_to_peer()) {
+            return Ok(());
         }
         let devices = self.endpoints_of(to, about.service);
         let alert = match known.or_else(|| self.relayed(about)) {
             Some(alert) => alert,
             None if about.kind == AlertKind::Adhoc && !peer.takes_part_in_adhoc() => return Err(Refusal::NotAdmitted),
             None => {
-                self.check_alert_limits(None)?;
+                self.make_room_for_alert(None)?;
                 let alert = self.open_alert(about.kind, about.service, &about.group, &about.initiator, now);
                 self.end_alert(Alert { relayed_from: Some(peer.domain.clone()), ..alert }, now)
             }
@@ -114,7 +122,11 @@ impl Mcx {
             Some(same) if *same == cancellation => alert,
             _ => self.store_alert(Alert { cancellation: Some(cancellation), ..(*alert).clone() }),
         };
-        if alert.is_active() && self.state.is_inside(alert.id, to) {
+        if alert.is_active() && alert.stood_in {
+            // Some of our users may have it only from us.
+            self.end_relayed(&alert, "in the group's system", now);
+            self.owe_cancellation(&alert, to, &devices, now);
+        } else if alert.is_active() && self.state.is_inside(alert.id, to) {
             let mut moves = Moves::default();
             self.place(&alert, to, false, &devices, now, &mut moves);
             self.announce_moves(alert.id, moves);
@@ -128,7 +140,10 @@ impl Mcx {
     /// No cancellation comes for users who have left the group.
     pub(super) fn end_deserted_alerts(&mut self, service: Service, group: &GroupId, now: Time) {
         for id in self.alerts_by_group.get(&(service, group.clone())).cloned().unwrap_or_default() {
-            if let Some(watch) = self.watches.get(id).filter(|watch| watch.alert.kind == AlertKind::Group) {
+            // Its initiator is ours, and either cancels it or is told.
+            if let Some(watch) =
+                self.watches.get(id).filter(|watch| watch.alert.kind == AlertKind::Group && !watch.alert.stood_in)
+            {
                 self.end_if_deserted(&watch.alert, now);
             }
         }

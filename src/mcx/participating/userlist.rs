@@ -28,7 +28,7 @@ impl Mcx {
         let query = match self.find_alert(AlertKind::Query, service, group, None) {
             Some(running) => Arc::unwrap_or_clone(running),
             None => {
-                self.check_alert_limits(None)?;
+                self.make_room_for_alert(None)?;
                 self.open_alert(AlertKind::Query, service, group, &UserId::from(group), now)
             }
         };

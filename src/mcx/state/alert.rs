@@ -32,6 +32,14 @@ pub struct Content {
     pub criteria: Option<Arc<str>>,
 }
 
+impl Content {
+    /// Whether it says the same, apart from what another system may add or drop in passing it on.
+    pub fn is_same_call(&self, other: &Content) -> bool {
+        let place = |content: &Content| content.location.as_ref().and_then(|location| location.coordinate);
+        place(self) == place(other)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Cancellation {
     pub by: UserId,
@@ -64,6 +72,10 @@ pub struct Alert {
     pub anchor: Option<Coordinate>,
     /// Partners that were sent the criteria and have not confirmed that they stopped.
     pub partners: Vec<Domain>,
+    /// Our user raised it on another system's group, and our users were alerted without waiting for that system. It
+    /// is in `partners` for as long as it is owed the alert or its cancellation.
+    #[serde(default)]
+    pub stood_in: bool,
     pub cancellation: Option<Cancellation>,
     pub ended_at: Option<Time>,
 }
@@ -86,6 +98,10 @@ impl Alert {
     /// What the recipient's devices should have been told last.
     pub fn wanted(&self, recipient: &Recipient) -> Notice {
         if recipient.inside && self.is_active() { Notice::Alert(self.round) } else { Notice::Cancellation }
+    }
+
+    pub fn is_owed_to_peer(&self) -> bool {
+        self.stood_in && !self.partners.is_empty()
     }
 
     /// Whether this system is its controlling function.

@@ -1,5 +1,7 @@
 //! The ad hoc group emergency alert (TS 23.280 10.10.3).
 
+use mcxd::internals::mcx::{CallReport, Caller, Refusal};
+
 use super::group_alert::{is_in_emergency, report_call};
 use super::{circle, in_each_service, north};
 use crate::support::sim::{Kind, location, resource_lists, secs};
@@ -275,5 +277,27 @@ fn new_criteria_are_near_where_the_initiator_is_after_logging_on_again() {
         alice.move_to(north(5000));
         alice.ok(alice.modification(&group, "near:1000"));
         bob.one(Kind::Alert);
+    });
+}
+
+#[test]
+fn calls_on_the_group_can_be_switched_off() {
+    in_each_service("adhoc.allow_calls = false", |mc, service| {
+        let [alice] = mc.radios_in(service, ["alice"]);
+        let group = alice.raise("drivers").parse().unwrap();
+        let caller = Caller { user: mc.uri("control").parse().unwrap(), service, device: None, client: None };
+        let report = CallReport { ongoing: true, emergency: None, by: None };
+        assert_eq!(mc.operate(|mcx, now| mcx.report_call(&caller, &group, report, now)), Err(Refusal::CallsDisabled));
+    });
+}
+
+#[test]
+fn ended_alerts_give_way_to_a_new_one() {
+    in_each_service("limits.alerts = 1", |mc, service| {
+        let [alice, bob] = mc.radios_in(service, ["alice", "bob"]);
+        for _ in 0..12 {
+            alice.ok(alice.adhoc_cancellation(&alice.raise("drivers"), &[]));
+        }
+        assert_eq!((bob.take(Kind::Alert).len(), mc.state().alerts().len()), (12, 10));
     });
 }

@@ -160,3 +160,14 @@ fn a_negotiated_change_reaches_a_user_of_the_partner() {
         assert_eq!(control.one(Kind::ChangeOutcome).attributes("group", "outcome"), ["timed-out"]);
     });
 }
+
+#[test]
+fn a_subscription_to_a_partners_user_ends_with_the_right() {
+    in_each_service(|[mc, east], service| {
+        let ([alice, control], [bob]) = (mc.radios_in(service, ["alice", "control"]), east.radios_in(service, ["bob"]));
+        alice.send(alice.subscription(&bob.id)).assert_status(403);
+        control.ok(control.subscription(&bob.id));
+        mc.reload(&[("all.toml", &directory(DOMAINS[0], &DOMAINS[..2]).replace("\"see-affiliations\", ", ""))]);
+        control.last(Kind::Notify).assert_header("Subscription-State", "terminated;reason=rejected");
+    });
+}

@@ -19,7 +19,7 @@ fn what_a_partner_missed_while_it_was_down_is_made_up() {
         local.one(Kind::Alert);
         local.subscribe();
         local.affiliate(&[&east.uri("joint")]);
-        alice.send(alice.group_alert(&east.uri("joint"))).assert_status(504);
+        alice.send(alice.group_cancellation(&east.uri("joint"), &[])).assert_status(504);
         mc.sim.advance(secs(900));
         assert_eq!(statuses(&local), [format!("{} affiliating", east.uri("joint"))]);
 
@@ -166,7 +166,8 @@ fn an_alert_whose_answer_is_lost_leaves_no_affiliation_behind() {
         mc.sim.set_network(
             move |sent| if (sent.source, sent.destination) == (from, to) { vec![] } else { vec![Duration::ZERO] },
         );
-        alice.send(alice.group_alert(&east.uri("joint"))).assert_status(504);
+        alice.post(&alice.render(&alice.group_alert(&east.uri("joint"))));
+        mc.sim.advance(secs(1));
         assert_eq!(affiliated(east, service, "joint"), [alice.id.as_str()]);
         mc.restart();
         mc.sim.advance(secs(1));

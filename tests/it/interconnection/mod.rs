@@ -12,6 +12,7 @@ mod processes;
 mod scripted;
 mod seeded;
 mod sipp;
+mod stand_in;
 mod trust;
 
 use mcxd::internals::mcx::AlertKind;

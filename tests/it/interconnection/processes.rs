@@ -3,10 +3,14 @@
 use mcxd::body::{CommandList, Outcome};
 use mcxd::model::{Coordinate, GroupId};
 use mcxd::ue::{Cancel, Event, Radio, Raise, Topic};
+use serde_json::json;
 
 use super::{AREAS, DOMAINS, directory, partner};
 use crate::flows::{circle, north};
+use crate::http::client::Client;
 use crate::support::process::{Process, Signal, Site};
+
+const TOKEN: &str = "the-secret-token-of-control";
 
 /// `more` gives further keys that one system has for another.
 fn start_with<const N: usize>(more: impl Fn(usize) -> &'static str) -> [Process; N] {
@@ -21,6 +25,10 @@ fn start_with<const N: usize>(more: impl Fn(usize) -> &'static str) -> [Process;
         }
         site.write("directory/all.toml", directory(DOMAINS[own], &DOMAINS[..N]));
         site.write("directory/areas.geojson", AREAS);
+        config += &format!(
+            "[http]\nlisten = '{{ip}}:0'\noperators = [{{ user = 'sip:control@{}', token = '{TOKEN}' }}]",
+            DOMAINS[own]
+        );
         site.start(&config)
     })
 }
@@ -175,4 +183,36 @@ async fn new_criteria_bring_in_another_partner_and_the_cancellation_reaches_it()
     far.wait_for(Event::alert).await.unwrap();
     alice.cancel(Cancel::adhoc(group.clone())).await.unwrap();
     assert_eq!(far.wait_for(Event::cancellation).await.unwrap().group, group);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_operator_raises_and_cancels_alerts_on_a_partners_group() {
+    let (mut systems, joint) = (start::<2>(), group("joint", 1));
+    let raise = |system: &Process| Client::new(system, Some(TOKEN)).send("POST", "alerts", json!({ "group": joint }));
+    raise(&systems[0]).expect_error(403, "not-affiliated");
+    let members = "['sip:control@mc.example.org', 'sip:bob@mc.example.org']";
+    systems[0].site.write("directory/theirs.toml", format!("[[groups]]\nid = '{joint}'\nmembers = {members}"));
+    systems[0].restart();
+    let control = Client::new(&systems[0], Some(TOKEN));
+    let members = [radio(&systems, 0, "bob").await, radio(&systems, 1, "bob").await];
+    for member in &members {
+        join(member, &joint).await;
+    }
+
+    let own = raise(&systems[0]).expect(201)["id"].clone();
+    for member in &members {
+        assert_eq!(member.wait_for(Event::alert).await.unwrap().from.as_str(), "sip:control@mc.example.org");
+    }
+    assert_eq!(control.send("DELETE", &format!("alerts/{own}"), "").expect(200)["active"], false);
+    for member in &members {
+        member.wait_for(Event::cancellation).await.unwrap();
+    }
+
+    members[1].raise(Raise::group(joint.clone())).await.unwrap();
+    members[0].wait_for(Event::alert).await.unwrap();
+    let theirs = control.read("alerts?active=true")["items"][0]["id"].clone();
+    control.send("DELETE", &format!("alerts/{theirs}"), "").expect(202);
+    for member in &members {
+        assert_eq!(member.wait_for(Event::cancellation).await.unwrap().by.as_str(), "sip:control@mc.example.org");
+    }
 }

@@ -3,8 +3,8 @@
 use mcxd::model::Service;
 
 use super::scripted::{THEIR_ADHOC, THEIR_ALICE, THEIR_GROUP, stage};
-use super::{affiliated, participants, systems_with};
-use crate::support::sim::{Kind, resource_lists};
+use super::{AREAS, DOMAINS, affiliated, directory, participants, systems_with};
+use crate::support::sim::{Kind, Sim, resource_lists};
 
 const THEIR_CONTROL: &str = "sip:control@partner.example.org";
 const UNIT: &str = "sip:unit-1@lmr.example.org";
@@ -89,4 +89,34 @@ fn a_partner_cannot_alert_those_whom_our_policy_keeps_from_it() {
         }
         carol.none(Kind::Alert);
     }
+}
+
+#[test]
+fn a_partners_queries_cannot_use_up_our_users_alerts() {
+    let (mc, partner, _) = stage(Service::Mcptt, "[limits]\nalerts = 1");
+    let [alice, bob] = mc.radios(["alice", "bob"]);
+    partner.send(partner.query("role:*")).assert_status(200);
+    partner.send(partner.query("role:*").edit("adhoc-7f3a", "another")).assert_status(503);
+    alice.raise("role:driver");
+    bob.one(Kind::Alert);
+}
+
+#[test]
+fn the_core_may_lie_between_the_systems() {
+    let config = "sip.next_hop = 'sip:10.0.0.1;transport=udp'\n\
+                  partners = [{ domain = 'partner.example.org', trusted = '10.0.0.1' }]";
+    let all = directory(DOMAINS[0], &[DOMAINS[0], "partner.example.org"]);
+    let mc = Sim::new().system(DOMAINS[0], config, &[("all.toml", &all), ("areas.geojson", AREAS)]);
+    let ([bob], core) = (mc.radios(["bob"]), mc.agent("10.0.0.1"));
+    bob.affiliate(&[THEIR_GROUP]);
+    assert_eq!(core.one(Kind::Publish).uri(), "sip:mcptt@partner.example.org");
+    let fields = [
+        ("request-uri", &*bob.id),
+        ("calling-user-id", THEIR_ALICE),
+        ("calling-group-id", THEIR_GROUP),
+        ("alert-ind", "true"),
+    ];
+    core.send(bob.message(&fields).set("P-Asserted-Identity", "<sip:mcptt@partner.example.org>")).assert_status(200);
+    let alerts = mc.sim.take_traffic().into_iter().filter(|sent| sent.kind() == Kind::Alert);
+    assert_eq!(alerts.map(|alert| alert.field("request-uri").unwrap()).collect::<Vec<_>>(), [bob.id]);
 }

@@ -193,3 +193,36 @@ fn criteria_follow_activations_and_take_overs() {
         carol.one(Kind::Cancellation);
     });
 }
+
+#[test]
+fn an_authorised_user_follows_who_holds_an_alias() {
+    in_each_service("", |mc, service| {
+        let [alice, bob, control] = mc.radios_in(service, ["alice", "bob", "control"]);
+        let holders = || control.one(Kind::Notify).attributes("functionalAlias", "user");
+        alice.send(alice.subscription("crew")).assert_status(403);
+        bob.ok(activation(&bob, &["crew"]));
+        control.ok(control.subscription("crew"));
+        assert_eq!(holders(), [bob.id.as_str()]);
+        alice.ok(activation(&alice, &["chief"]));
+        control.none(Kind::Notify);
+        alice.ok(activation(&alice, &["crew"]));
+        assert_eq!(holders(), [alice.id.as_str(), &bob.id]);
+        mc.restart();
+        assert_eq!(holders().len(), 2);
+        bob.unregister();
+        assert_eq!(holders(), [alice.id.as_str()]);
+    });
+}
+
+#[test]
+fn an_adhoc_alert_and_its_cancellation_have_their_alias_checked() {
+    in_each_service("alerts.refuse_inactive_alias = true", |mc, service| {
+        let ([alice, dave], crew) = (mc.radios_in(service, ["alice", "dave"]), mc.uri("crew"));
+        let (alias, criteria) = (("functional-alias-URI", crew.as_str()), format!("user:{}", dave.id));
+        alice.send(alice.message(&[("adhoc-alert-ind", "true"), ("criteria", &criteria), alias])).assert_status(403);
+        dave.none(Kind::Alert);
+        let group = alice.raise(&criteria);
+        alice.send(alice.adhoc_cancellation(&group, &[alias])).assert_status(403);
+        dave.none(Kind::Cancellation);
+    });
+}

@@ -8,6 +8,7 @@ use mcxd::ue::{Event, Raise, Topic};
 
 use super::gms::{GROUP, SELECTOR, diff, document};
 use super::notify_of;
+use crate::http::client::Client;
 use crate::support::process::{PATIENCE, Process, eventually, own_address};
 use crate::support::sim::Message;
 use crate::ue::{ALICE, BOB, DIRECTORY};
@@ -121,4 +122,20 @@ async fn a_group_is_fetched_followed_and_kept_while_the_server_is_down() {
     bob.wait_for(|event| matches!(event, Event::Status(status) if status.groups().is_empty()).then_some(()))
         .await
         .unwrap();
+}
+
+#[test]
+fn an_operators_alert_has_its_group_fetched() {
+    let (address, token) = (own_address(), "the-secret-token-of-alice");
+    let gms = Gms::start(address);
+    let config = format!(
+        "gms.xcap_root = 'http://{address}/root/'\nhttp.listen = '{{ip}}:0'\n\
+         http.operators = [{{ user = '{ALICE}', token = '{token}' }}]"
+    );
+    let server = Process::start(&config, DIRECTORY);
+    let raise = |group| Client::new(&server, Some(token)).send("POST", "alerts", serde_json::json!({ "group": group }));
+    let serving = std::thread::spawn(move || gms.serve("v1", &["alice"]));
+    assert_eq!(raise(GROUP).expect(201)["group"], GROUP);
+    serving.join().unwrap();
+    raise("sip:other@mc.example.org").expect_error(503, "group-unavailable");
 }

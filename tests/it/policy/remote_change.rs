@@ -191,3 +191,36 @@ fn a_proposal_may_name_several_users_and_asks_only_those_it_would_change() {
         assert_eq!(outcome(&control, &bob), ["fire affiliate accepted"]);
     });
 }
+
+#[test]
+fn one_mandatory_command_changes_several_users_and_keeps_their_other_groups() {
+    in_each_service("", |mc, service| {
+        let [alice, bob, carol, control] = mc.radios_in(service, ["alice", "bob", "carol", "control"]);
+        for (radio, own) in [(&alice, &["medic"][..]), (&bob, &["fire", "rescue"]), (&carol, &["fire"])] {
+            radio.affiliate(own);
+            radio.subscribe();
+        }
+        let command = |sender: &Radio, others: &[&str]| {
+            let mut request = proposal(sender, &alice.id, &["medic"], &["fire"]).part(resource_lists(others));
+            request.method = "PUBLISH".to_owned();
+            request.set("Event", "presence").set("Expires", u32::MAX)
+        };
+        bob.send(command(&bob, &[&carol.id])).assert_status(403);
+        control.send(command(&control, &[&bob.id, &mc.uri("erin")])).assert_status(404);
+        control.send(command(&control, &[&bob.id]).set("Expires", 0)).assert_status(400);
+        bob.none(Kind::Notify);
+
+        control.ok(command(&control, &[&bob.id, &carol.id]));
+        assert_eq!([groups(&bob), groups(&carol)], ["medic rescue", "medic"]);
+        assert!(alice.take(Kind::Notify).is_empty() && bob.take(Kind::Command).is_empty());
+    });
+}
+
+#[test]
+fn a_user_who_is_listed_twice_is_asked_once() {
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        control.ok(proposal(&control, &bob.id, &["fire"], &[]).part(resource_lists(&[&bob.id, &bob.id])));
+        bob.one(Kind::Command);
+    });
+}
