@@ -4,6 +4,7 @@ mod flows;
 pub mod support;
 
 mod cli_ue;
+mod conformance;
 mod console;
 mod demo;
 mod durability;
