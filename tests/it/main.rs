@@ -12,6 +12,8 @@ mod fuzz;
 mod http;
 mod ims;
 mod interconnection;
+mod layers;
+mod library;
 mod limits;
 mod manual;
 mod overload;
