@@ -36,7 +36,7 @@ pub use wording::{alert_content, cancellation_request, indicating};
 
 use self::duty::{Duties, Duty, Next};
 use crate::config::Config;
-use crate::mcx::{Effect, Mcx, NegotiationId, Query};
+use crate::mcx::{AlertKind, Effect, Mcx, NegotiationId, Query, Slot};
 use crate::model::{AlertId, ClientId, Time, UserId};
 use crate::sip::{self, Outcome, Outgoing};
 
@@ -157,9 +157,9 @@ impl Delivery {
     }
 
     /// The effect of [`Effect::Entered`], and of [`Effect::Left`] once the gate lets it through.
-    pub fn roster_changed(&mut self, alert: AlertId, slots: Vec<crate::mcx::Slot>, cx: &mut Context) {
+    pub fn roster_changed(&mut self, alert: AlertId, slots: Vec<Slot>, cx: &mut Context) {
         let Some(alert) = cx.mcx.state().alert(alert) else { return };
-        if alert.kind == crate::mcx::AlertKind::Query {
+        if alert.kind == AlertKind::Query {
             return self.userlist_changed(alert.id, slots, cx.now);
         }
         self.list_changed(&alert, cx.now);

@@ -10,7 +10,7 @@ use super::subscription::{Key, Subscription, Topic};
 use super::{Context, Delivery, Sent, is_success, is_transient, status};
 use crate::mcx::{Cause, DeviceId, Peer, Refusal};
 use crate::model::{GroupId, Service, Time, UserId};
-use crate::sip::{DialogId, Method, Outgoing};
+use crate::sip::{Dialog, DialogId, Method, Outgoing};
 
 const MAX_SUBSCRIPTIONS: usize = 4_000_000;
 /// More NOTIFYs than one dialog can have had while the store was away.
@@ -55,7 +55,7 @@ impl Delivery {
     }
 
     /// Takes a refreshed dialog. An expiry that has come ends the subscription.
-    pub fn resubscribe(&mut self, dialog: crate::sip::Dialog, expires_at: Time, now: Time) {
+    pub fn resubscribe(&mut self, dialog: Dialog, expires_at: Time, now: Time) {
         let id = dialog.id().clone();
         if let Some(subscription) = self.subscriptions.edit(&id) {
             (subscription.dialog, subscription.expires_at) = (dialog, expires_at);

@@ -6,7 +6,7 @@ use super::wording::{alert_content, cancellation_request};
 use super::{Context, Delivery, ErrandId, is_success};
 use crate::body::{Body, Info, compose};
 use crate::mcx::{Alert, Caller, CancelRequest, Home, State};
-use crate::model::{AlertId, Map, UserId};
+use crate::model::{AlertId, ClientId, Map, UserId};
 use crate::sip::Method;
 
 /// Requests that were passed on and are still under way, with the alert and round that we run in their place. Nothing
@@ -47,7 +47,7 @@ pub fn request_body(state: &State, alert: &Alert) -> Body {
     compose(info.write(alert.service), &location)
 }
 
-fn client_of(state: &State, alert: &Alert, sender: &UserId) -> Option<crate::model::ClientId> {
+fn client_of(state: &State, alert: &Alert, sender: &UserId) -> Option<ClientId> {
     state.user(sender)?.clients_of(alert.service).find(|client| Some(client.device) == alert.device)?.id.clone()
 }
 

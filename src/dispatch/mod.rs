@@ -23,9 +23,9 @@ use self::rejection::Rejection;
 use self::trust::{Source, Trust};
 use crate::auth::Tokens;
 use crate::config::Config;
-use crate::delivery::{Context, Delivery, Held};
-use crate::model::{Map, Transport};
-use crate::sip::{Incoming, Method, Response};
+use crate::delivery::{Context, Delivery, EPOCH_HEADER, Held};
+use crate::model::{Map, Service, Time, Transport};
+use crate::sip::{ALLOW, Incoming, Method, Response};
 
 /// Totals since the start.
 #[derive(Debug, Clone, Default)]
@@ -131,7 +131,7 @@ impl Dispatcher {
         incoming: &Incoming,
         procedure: &'static str,
         rejection: &Rejection,
-        service: Option<crate::model::Service>,
+        service: Option<Service>,
     ) -> Response {
         let response = rejection.response(service);
         let (call_id, from, status) = (incoming.request.call_id(), incoming.flow, response.status);
@@ -188,17 +188,17 @@ impl Exchange<'_, '_> {
     fn options(&mut self) -> Result<Answer, Rejection> {
         self.begin("options", Kind::Volatile)?;
         let response = Response::new(200)
-            .with_header("Allow", crate::sip::ALLOW)
+            .with_header("Allow", ALLOW)
             .with_header("Allow-Events", "presence")
             .with_header("Accept", exchange::accepted_types());
         Ok(Answer::Now(match self.source {
             Source::Stranger => response,
-            _ => response.with_header(crate::delivery::EPOCH_HEADER, self.cx.mcx.epoch().as_micros().to_string()),
+            _ => response.with_header(EPOCH_HEADER, self.cx.mcx.epoch().as_micros().to_string()),
         }))
     }
 
     /// Later requests to this client reuse its connection, so it must outlast any silence.
-    fn keep_connection(&mut self, until: crate::model::Time) {
+    fn keep_connection(&mut self, until: Time) {
         if self.incoming.flow.transport != Transport::Udp {
             self.cx.endpoint.keep(self.incoming.flow, until);
         }

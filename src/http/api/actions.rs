@@ -52,7 +52,8 @@ pub struct Modification {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct CancelParams {
-    /// Also end the group's in-progress emergency state. The two are granted or refused separately.
+    /// Take the group out of its in-progress emergency state as well. That needs its own right, and either part may
+    /// succeed without the other.
     #[serde(default)]
     end_emergency: bool,
 }

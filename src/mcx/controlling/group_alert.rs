@@ -8,7 +8,7 @@ use crate::mcx::{
     Alert, AlertKind, Caller, Cancellation, DeviceId, Effect, Mcx, Message, PeerKind, Receipt, Refusal, Standing,
     Status,
 };
-use crate::model::{AlertId, GroupId, Time, UserId};
+use crate::model::{AlertId, GroupId, Service, Time, UserId};
 
 impl Mcx {
     pub fn raise_group_alert(
@@ -101,7 +101,7 @@ impl Mcx {
     }
 
     /// Late entry for an IWF that affiliates under its own ID.
-    pub(super) fn review_gateways(&mut self, service: crate::model::Service, group: &Group, now: Time) {
+    pub(super) fn review_gateways(&mut self, service: Service, group: &Group, now: Time) {
         for id in self.alerts_by_group.get(&(service, group.id.clone())).cloned().unwrap_or_default() {
             if let Some(watch) = self.watches.get(id) {
                 self.add_gateways(&watch.alert, group, now);

@@ -10,6 +10,7 @@ mod negotiation;
 mod peer_groups;
 mod publication;
 mod relay;
+mod remote_change;
 mod reporting;
 mod stand_in;
 mod userlist;

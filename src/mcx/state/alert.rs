@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{DeviceId, Notice, Recipient};
+use crate::criteria::user_terms;
 use crate::model::{AlertId, AliasId, Coordinate, Domain, GroupId, Location, Service, Time, UserId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,7 +82,7 @@ pub struct Alert {
 }
 
 pub(in crate::mcx) fn selection(criteria: Option<&str>, listed: &[UserId]) -> String {
-    let terms = (!listed.is_empty()).then(|| crate::criteria::user_terms(listed));
+    let terms = (!listed.is_empty()).then(|| user_terms(listed));
     criteria.into_iter().chain(terms.as_deref()).collect::<Vec<_>>().join(", ")
 }
 
