@@ -145,6 +145,15 @@ impl Delivery {
         self.add_errand(Outgoing { priority: Priority::Alert, ..request }, Kind::Forwarded, FORWARD_PATIENCE, now)
     }
 
+    /// Lets another mcxd refuse the request once a later one has overtaken it. Otherwise a cancellation that is still
+    /// being retransmitted could end a later alert.
+    pub fn keep_in_order(&mut self, id: ErrandId, cx: &Context) {
+        if let Some(errand) = self.errands.table.remove(&id) {
+            let request = self.stamped(errand.request, cx);
+            self.errands.table.insert(id, Errand { request, ..errand });
+        }
+    }
+
     /// The affiliation command, to each of the target's devices (TS 24.379 9.2.2.2.8).
     pub(super) fn propose(&mut self, negotiation: &Negotiation, cx: &mut Context) {
         let (service, state) = (negotiation.service, cx.mcx.state().clone());

@@ -57,7 +57,11 @@ impl Exchange<'_, '_> {
         let headers: Vec<_> = headers.iter().copied().chain(passed).collect();
         let errand =
             self.delivery.forward(method, (&peer.domain, function, caller.service), &headers, body, self.cx.now);
-        errand.ok_or(Rejection::Unavailable("too many requests are waiting for others"))
+        let errand = errand.ok_or(Rejection::Unavailable("too many requests are waiting for others"))?;
+        if matches!(function, Function::Controlling) {
+            self.delivery.keep_in_order(errand, self.cx);
+        }
+        Ok(errand)
     }
 
     /// `None` for a request that one of its users makes, which goes the same way as our own users'.

@@ -127,7 +127,7 @@ impl Run {
                 user.groups.extend((status == 200).then_some(system));
             }
             (..86, _) => {
-                assert!(matches!(radio.send(radio.group_cancellation(&joints[system], &[])).status(), 200 | 504))
+                assert!(matches!(radio.send(radio.group_cancellation(&joints[system], &[])).status(), 200 | 480 | 504))
             }
             (_, None) => user.adhoc = Some((radio.raise(&text), criteria)),
             (..93, Some((group, _))) => {

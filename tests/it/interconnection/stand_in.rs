@@ -105,3 +105,17 @@ fn a_partner_that_fails_and_then_refuses_is_sent_it_until_it_is_cancelled() {
         bob.one(Kind::Cancellation);
     });
 }
+
+#[test]
+fn a_cancellation_that_is_delayed_does_not_end_a_later_alert() {
+    in_each_service(|systems @ [mc, east], service| {
+        let ((joint, [alice, ours, theirs]), to) = (crew(systems, service), east.address);
+        let is_late = move |sent: &Message| sent.destination == to && sent.kind() == Kind::Cancellation;
+        mc.sim.set_network(move |sent| vec![secs(if is_late(sent) { 3 } else { 0 })]);
+        alice.post(&alice.render(&alice.group_cancellation(&joint, &[])));
+        mc.sim.advance(secs(1));
+        alice.ok(alice.group_alert(&joint));
+        mc.sim.advance(secs(60));
+        [ours, theirs].iter().for_each(|radio| assert_eq!(notices(radio), [Kind::Alert]));
+    });
+}
