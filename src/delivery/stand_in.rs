@@ -74,6 +74,9 @@ impl Delivery {
             calling_user_id: Some(state.service_id(&by.user, service)),
             ..cancellation_request(state, service, adhoc, request)
         };
-        self.forward(Method::Message, (&peer.domain, Function::Controlling, service), &[], info.write(service), cx.now);
+        let to = (&peer.domain, Function::Controlling, service);
+        if let Some(errand) = self.forward(Method::Message, to, &[], info.write(service), cx.now) {
+            self.keep_in_order(errand, cx);
+        }
     }
 }
