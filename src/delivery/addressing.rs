@@ -119,7 +119,7 @@ impl Addressing {
         self.to_device(&*state.user(user)?, service, device, template)
     }
 
-    fn to_device(
+    pub fn to_device(
         &self,
         user: &UserState,
         service: Service,

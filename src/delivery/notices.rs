@@ -9,12 +9,12 @@ use smallvec::SmallVec;
 
 use super::addressing::{with_body, with_open_body};
 use super::{Completion, Context, Delivery, Purpose, Token, back_off, is_success, is_transient, plain_text, wording};
-use crate::mcx::{Alert, DeviceId, Notice, Slot, State, Status};
+use crate::mcx::{Alert, DeviceId, Notice, Owed, Slot, State, Status};
 use crate::model::{AlertId, Map, Set, Target, Time, UserId};
 use crate::sip::{Outcome, Outgoing, Priority, Template, TransactionId};
 
 /// Recipients handed to the SIP layer in one turn.
-const SHARE: usize = 256;
+const SHARE: usize = 128;
 /// A device that is heard from this long after a request left has evidently not received it.
 const OVERDUE: Duration = Duration::from_secs(2);
 
@@ -148,7 +148,7 @@ impl Delivery {
             retry.is_none_or(|(retried, _)| retried == device) && !matches!(stage, Some(Stage::UnderWay { .. }))
         };
         let Some(owed) = cx.mcx.take_notices(alert, slot, cx.now, is_free) else { return };
-        for (device, notice) in owed.notices {
+        for &(device, notice) in &owed.notices {
             if has_task {
                 self.notices.take(&owed.user, alert.id, device);
             }
@@ -159,7 +159,7 @@ impl Delivery {
             if given_up {
                 continue;
             }
-            let Some(request) = self.compose_notice(alert, &owed.user, device, notice, cx.mcx.state()) else {
+            let Some(request) = self.compose_notice(alert, &owed, device, notice, cx.mcx.state()) else {
                 cx.mcx.drop_notice(alert, slot, device);
                 continue;
             };
@@ -175,12 +175,12 @@ impl Delivery {
     fn compose_notice(
         &mut self,
         alert: &Arc<Alert>,
-        user: &UserId,
+        owed: &Owed,
         device: DeviceId,
         notice: Notice,
         state: &State,
     ) -> Option<Outgoing> {
-        let cancels = notice == Notice::Cancellation;
+        let (user, cancels) = (&owed.user, notice == Notice::Cancellation);
         let render = |to_group: bool| {
             let body = if cancels {
                 wording::cancellation(state, alert, to_group)
@@ -207,7 +207,10 @@ impl Delivery {
             }
             rendered.templates[usize::from(cancels)].get_or_insert_with(|| render(false)).clone()
         };
-        let request = self.addressing.to_user(state, user, alert.service, device, template)?;
+        let request = match device {
+            DeviceId::PEER => self.addressing.to_user(state, user, alert.service, device, template),
+            _ => self.addressing.to_device(owed.state.as_ref()?, alert.service, device, template),
+        }?;
         // A large cancellation must not hold up a new alert.
         Some(Outgoing { priority: if cancels { Priority::Normal } else { Priority::Alert }, ..request })
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use dashmap::Entry;
 
 use super::evaluation::Trigger;
-use super::{Cause, Client, Device, Effect, Mcx, Timer, UserState};
+use super::{Cause, Client, Device, Effect, Mcx, Timer, UserNumber, UserState};
 use crate::model::{AliasId, GroupId, Service, Time, UserId};
 
 impl Mcx {
@@ -32,7 +32,7 @@ impl Mcx {
         let clients_changed = old.clients != new.clients;
         if clients_changed {
             self.owe_publications(&old, &mut new);
-            new.clients.shrink_to_fit();
+            new.shrink_to_fit();
         }
         let new = self.store_user(&old, new);
 
@@ -46,15 +46,20 @@ impl Mcx {
         let place_changed = self.follow_user(&old, &new, &trigger, now);
         if clients_changed || !same_devices || place_changed || old.unpublished != new.unpublished {
             self.unsaved.user(&new.id);
-        } else {
-            self.unsaved.position(&new.id, now);
+        } else if let Some(number) = new.number {
+            self.checkpoints.note_report(number, now);
         }
     }
 
     /// Replaces the user in the table and the indexes.
-    pub(super) fn store_user(&mut self, old: &UserState, new: UserState) -> Arc<UserState> {
+    pub(super) fn store_user(&mut self, old: &UserState, mut new: UserState) -> Arc<UserState> {
+        let number = old.number.unwrap_or(self.numbers.next());
+        new.number = Some(number);
+        if let Some(entry) = &new.entry {
+            new.devices.iter_mut().for_each(|device| device.registration.share_text(&entry.impu));
+        }
         self.index_identities(old, &new);
-        self.index_positions(old, &new);
+        self.index_positions(number, old, &new);
         if old.clients != new.clients {
             self.index_clients(old, &new);
         }
@@ -67,8 +72,10 @@ impl Mcx {
         let new = Arc::new(new);
         if new.devices.is_empty() && new.clients.is_empty() && new.unpublished.is_empty() {
             self.state.users.remove(&new.id);
+            self.numbers.remove(number);
         } else {
             self.state.users.insert(new.id.clone(), new.clone());
+            self.numbers.set(number, new.clone());
         }
         new
     }
@@ -96,7 +103,7 @@ impl Mcx {
         }
     }
 
-    fn index_positions(&mut self, old: &UserState, new: &UserState) {
+    fn index_positions(&mut self, number: UserNumber, old: &UserState, new: &UserState) {
         let coordinate = |device: &Device| device.position.as_ref()?.location.coordinate;
         if old.devices.iter().filter_map(coordinate).eq(new.devices.iter().filter_map(coordinate)) {
             return;
@@ -104,13 +111,13 @@ impl Mcx {
         if let ([from], [to]) = (&old.devices[..], &new.devices[..])
             && let (Some(from), Some(to)) = (from.point(), to.point())
         {
-            return self.by_position.relocate(&new.id, from, to);
+            return self.by_position.relocate(&number, from, to);
         }
         for point in old.devices.iter().filter_map(Device::point) {
-            self.by_position.remove(&old.id, point);
+            self.by_position.remove(&number, point);
         }
         for point in new.devices.iter().filter_map(Device::point) {
-            self.by_position.insert(new.id.clone(), point);
+            self.by_position.insert(number, point);
         }
     }
 

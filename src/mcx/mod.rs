@@ -7,18 +7,20 @@
 //! 2. **An alert is watched before it is swept.** Raising one first enters it in the index that every report, log-on,
 //!    affiliation and alias change consults, and only then lists the candidates. So a user who moves is either in that
 //!    list, or is tested by their own report, or both.
-//! 3. **A test looks at the present and is idempotent.** The list holds IDs, not verdicts. Each test reads the user as
+//! 3. **A test looks at the present and is idempotent.** The list holds users, not verdicts. Each test reads the user as
 //!    they are now and sets their place in the [`Roster`]; setting it again changes nothing.
 //! 4. **Delivery follows the roster, not the events.** A device is sent only the difference between its place and what
 //!    it was last told, so its alerts and cancellations alternate.
 
 mod audit;
+mod checkpoint;
 mod commit;
 mod continuity;
 mod controlling;
 mod effect;
 mod evaluation;
 mod notices;
+mod numbers;
 mod participating;
 mod peer;
 mod policy;
@@ -33,6 +35,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+pub use checkpoint::Sighting;
 pub use continuity::Acquaintance;
 pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Questions, Raised, Selection, Translation};
 pub use effect::{Addressee, Cause, Effect, Message, Receipt};
@@ -79,9 +82,11 @@ pub struct Mcx {
     effects: Vec<Effect>,
     events: Vec<Event>,
     unsaved: storage::Unsaved,
+    checkpoints: checkpoint::Checkpoints,
 
     by_impu: Map<Impu, SmallVec<[UserId; 1]>>,
-    by_position: PointIndex<UserId>,
+    numbers: numbers::Numbers,
+    by_position: PointIndex<UserNumber>,
     alias_holders: Map<(Service, AliasId), Set<UserId>>,
     alerts_by_group: Map<(Service, GroupId), SmallVec<[AlertId; 1]>>,
     watches: evaluation::Watches,
@@ -109,6 +114,8 @@ impl Mcx {
             events: Vec::new(),
             unsaved: storage::Unsaved::default(),
             by_impu: Map::default(),
+            numbers: numbers::Numbers::default(),
+            checkpoints: checkpoint::Checkpoints::default(),
             by_position: PointIndex::default(),
             alias_holders: Map::default(),
             alerts_by_group: Map::default(),

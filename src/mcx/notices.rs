@@ -1,12 +1,16 @@
 //! What each device is owed of an alert, and what came of sending it. `delivery` decides when.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
-use super::{Alert, DeviceId, Mcx, Notice, Slot, Status};
+use super::{Alert, DeviceId, Mcx, Notice, Slot, Status, UserState};
 use crate::model::{EventKind, Time, UserId};
 
 pub struct Owed {
     pub user: UserId,
+    /// `None` for one who has logged off, or whom another system serves.
+    pub state: Option<Arc<UserState>>,
     pub notices: SmallVec<[(DeviceId, Notice); 2]>,
     /// Since when a cancellation has been due.
     pub since: Time,
@@ -30,7 +34,9 @@ impl Mcx {
             return None;
         }
         let since = if recipient.inside { alert.ended_at.unwrap_or(now) } else { recipient.since };
-        let owed = Owed { user: recipient.user.clone(), notices, since };
+        let numbered =
+            recipient.number.and_then(|number| self.numbers.get(number)).filter(|user| user.id == recipient.user);
+        let mut owed = Owed { user: recipient.user.clone(), state: numbered.cloned(), notices, since };
         for leg in roster.legs_mut(slot)? {
             let Some(&(_, notice)) = owed.notices.iter().find(|(device, _)| *device == leg.device) else { continue };
             // A device stays "failed" while it is tried again.
@@ -40,6 +46,7 @@ impl Mcx {
         }
         drop(roster);
         self.unsaved.roster(alert.id);
+        owed.state = owed.state.or_else(|| self.state.user(&owed.user));
         Some(owed)
     }
 

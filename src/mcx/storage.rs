@@ -1,6 +1,5 @@
 //! What must outlive the process: which records changed, and how to take them back.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,12 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::evaluation::{Occasion, Rule};
 use super::{
     Acquaintance, Alert, ETag, Effect, GroupDocument, GroupState, Mcx, Negotiation, NegotiationId, Page, Registration,
-    Status, Timer, UserState,
+    Sighting, Status, Timer, UserState,
 };
 use crate::model::{AlertId, Domain, GroupId, Impu, Service, Set, Time, UserId};
 
-/// How long a position may wait. With the time that a commit takes, the store stays within 5 s.
-const CHECKPOINT: Duration = Duration::from_secs(4);
 /// How long a radio has to refresh its registration once the store is back.
 const GRACE: Duration = Duration::from_secs(60);
 
@@ -42,6 +39,8 @@ pub enum Change {
     /// Whether the store is marked as filled from a backup.
     Restored(bool),
     User(UserId, Option<Arc<UserState>>),
+    /// A segment of the log of positions.
+    Positions(u64, Option<Vec<Sighting>>),
     Registrations(Impu, Option<Arc<Vec<Registration>>>),
     Alert(AlertId, Option<Arc<Alert>>),
     Page(AlertId, usize, Option<Arc<Page>>),
@@ -71,8 +70,6 @@ pub(super) struct Unsaved {
     keys: Set<Key>,
     /// Spares a fan-out the hashing of one key over and over.
     last_roster: Option<AlertId>,
-    positions: Set<UserId>,
-    checkpoints: VecDeque<(Time, UserId)>,
     /// Counts the changes to users and alerts, other than positions.
     revision: u64,
     /// No registration lapses before this.
@@ -83,12 +80,6 @@ impl Unsaved {
     pub fn user(&mut self, id: &UserId) {
         self.revision += 1;
         self.keys.insert(Key::User(id.clone()));
-    }
-
-    pub fn position(&mut self, id: &UserId, now: Time) {
-        if self.positions.insert(id.clone()) {
-            self.checkpoints.push_back((now + CHECKPOINT, id.clone()));
-        }
     }
 
     pub fn registrations(&mut self, impu: Impu) {
@@ -163,18 +154,11 @@ impl Mcx {
         self.unsaved.grace_until = now + GRACE;
     }
 
-    pub fn next_checkpoint(&self) -> Option<Time> {
-        self.unsaved.checkpoints.front().map(|(due, _)| *due)
-    }
-
     /// Everything that changed, with the positions that are due by `checkpoint`. Together they are one consistent state.
     pub fn take_changes(&mut self, checkpoint: Time) -> Vec<Change> {
-        while let Some((_, user)) = self.unsaved.checkpoints.pop_front_if(|(due, _)| *due <= checkpoint) {
-            self.unsaved.positions.remove(&user);
-            self.unsaved.keys.insert(Key::User(user));
-        }
         self.unsaved.last_roster = None;
         let mut changes = Vec::with_capacity(self.unsaved.keys.len());
+        self.take_checkpoints(checkpoint, &mut changes);
         for key in std::mem::take(&mut self.unsaved.keys) {
             changes.push(match key {
                 Key::Counters => Change::Counters(self.counters),
@@ -209,6 +193,7 @@ impl Mcx {
             }
             Change::Restored(true) => drop(self.unsaved.keys.insert(Key::Restored)),
             Change::User(_, Some(user)) => self.restore_user(Arc::unwrap_or_clone(user)),
+            Change::Positions(segment, Some(sightings)) => self.checkpoints.restore(segment, sightings),
             Change::Registrations(impu, Some(list)) => self.set_registrations(impu, Arc::unwrap_or_clone(list)),
             Change::Alert(_, Some(alert)) => self.index_alert(alert),
             Change::Page(id, number, Some(mut page)) => {
@@ -247,11 +232,13 @@ impl Mcx {
         }
         let newest = user.devices.iter().map(|device| device.id.0).max().unwrap_or(0);
         self.next_device = self.next_device.max(newest.saturating_add(1));
+        user.shrink_to_fit();
         self.store_user(&UserState::new(user.id.clone(), None), user);
     }
 
     /// Goes on where the restored state left off: evaluation, unacknowledged deliveries, and what partners are owed.
     pub fn resume(&mut self, now: Time) {
+        self.replay_checkpoints();
         self.unsaved.keys.insert(Key::Counters);
         // What came after the backup is forgotten, so partners must say it again.
         if self.unsaved.keys.contains(&Key::Restored) {

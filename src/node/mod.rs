@@ -2,6 +2,7 @@
 //! `server` gives it sockets, a store and a clock; tests give it virtual ones.
 
 mod commits;
+mod page;
 mod records;
 
 use std::sync::Arc;

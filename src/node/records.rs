@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::Node;
+use super::page::{self, StoredPage};
 use crate::delivery::Subscription;
 use crate::mcx::{Acquaintance, Alert, Change, Counters, GroupDocument, GroupState, Negotiation, UserState};
 use crate::model::{AlertId, Time};
@@ -20,9 +21,12 @@ pub fn row(change: Change) -> Row {
         Change::Counters(counters) => row_of::<Counters>("counters", "", Some(counters)),
         Change::Restored(marked) => row_of::<bool>(RESTORED, "", marked.then_some(true)),
         Change::User(id, user) => row_of::<UserState>("user", id, user),
+        Change::Positions(segment, sightings) => row_of::<Vec<_>>("positions", segment, sightings),
         Change::Registrations(impu, list) => row_of::<Vec<_>>("registrations", impu, list),
         Change::Alert(id, alert) => row_of::<Alert>("alert", id, alert),
-        Change::Page(id, number, page) => row_of::<Vec<_>>("recipients", format!("{id}/{number}"), page),
+        Change::Page(id, number, page) => {
+            row_of::<StoredPage>("recipients", format!("{id}/{number}"), page.map(StoredPage))
+        }
         Change::GroupState(service, group, state) => {
             row_of::<GroupState>("group-state", format!("{service}/{group}"), state)
         }
@@ -44,11 +48,12 @@ fn change(kind: &str, key: &str, json: &[u8]) -> Result<Change, Problem> {
         "counters" => Change::Counters(read(json)?),
         RESTORED => Change::Restored(read(json)?),
         "user" => read(json).map(|user: UserState| Change::User(user.id.clone(), Some(user.into())))?,
+        "positions" => Change::Positions(key.parse()?, Some(read(json)?)),
         "registrations" => Change::Registrations(key.parse()?, Some(read(json)?)),
         "alert" => read(json).map(|alert: Alert| Change::Alert(alert.id, Some(alert.into())))?,
         "recipients" => {
             let (alert, number) = key.split_once('/').ok_or("the key names no page")?;
-            Change::Page(AlertId(alert.parse()?), number.parse::<u16>()?.into(), Some(read(json)?))
+            Change::Page(AlertId(alert.parse()?), number.parse::<u16>()?.into(), Some(page::read(json)?.into()))
         }
         "group-state" => {
             read(json).map(|state: GroupState| Change::GroupState(state.service, state.group.clone(), Some(state)))?

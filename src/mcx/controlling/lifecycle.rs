@@ -62,7 +62,7 @@ impl Mcx {
         if let Some(ended) = earlier.as_ref().filter(|earlier| !earlier.is_active()) {
             let slots = self.slots(ended.id);
             if let Some(mut roster) = self.state.rosters.get_mut(&ended.id) {
-                slots.into_iter().for_each(|slot| roster.set_inside(slot, false, now));
+                slots.into_iter().for_each(|slot| _ = roster.set_inside(slot, false, now));
             }
             self.unsaved.roster(ended.id);
         }

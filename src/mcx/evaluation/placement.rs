@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::watch::{Rule, Watch};
 use crate::mcx::subject::Test;
-use crate::mcx::{Alert, AlertKind, DeviceId, Effect, Leg, Mcx, Notice, Slot, Status, UserState};
+use crate::mcx::{Alert, AlertKind, DeviceId, Effect, Leg, Mcx, Notice, Slot, Status, UserNumber, UserState};
 use crate::model::{AlertId, EventKind, Time, UserId};
 
 /// Recipients whose devices may be owed something, gathered so that many become one effect.
@@ -38,7 +38,7 @@ impl Mcx {
             let reachable =
                 user.filter(|user| alert.kind != AlertKind::Group || user.is_affiliated(alert.service, &alert.group));
             let devices = reachable.map(|user| user.endpoints(alert.service)).unwrap_or_default();
-            self.place(alert, id, inside, &devices, now, moves);
+            self.place_numbered(alert, (id, user.and_then(|user| user.number)), inside, &devices, now, moves);
         }
     }
 
@@ -88,9 +88,21 @@ impl Mcx {
         now: Time,
         moves: &mut Moves,
     ) {
+        self.place_numbered(alert, (user, None), inside, devices, now, moves);
+    }
+
+    fn place_numbered(
+        &mut self,
+        alert: &Alert,
+        (user, number): (&UserId, Option<UserNumber>),
+        inside: bool,
+        devices: &[DeviceId],
+        now: Time,
+        moves: &mut Moves,
+    ) {
         let devices = if alert.kind == AlertKind::Query { &[] } else { devices };
         let Some(mut roster) = self.state.rosters.get_mut(&alert.id) else { return };
-        let slot = roster.slot(user).unwrap_or_else(|| roster.add(user.clone(), now));
+        let slot = roster.slot_for(user, number, now);
         let Some(recipient) = roster.get(slot) else { return };
         let crossed = recipient.inside != inside;
         let has_leg = |device: &DeviceId| recipient.legs.iter().any(|leg| leg.device == *device);
@@ -99,8 +111,7 @@ impl Mcx {
         if !crossed && added.is_empty() && recipient.legs.iter().all(|leg| devices.contains(&leg.device)) {
             return;
         }
-        roster.set_inside(slot, inside, now);
-        if let Some(legs) = roster.legs_mut(slot) {
+        if let Some(legs) = roster.set_inside(slot, inside, now) {
             legs.retain(|leg| devices.contains(&leg.device));
             let notice = Notice::Alert(alert.round);
             legs.extend(added.into_iter().map(|device| Leg { device, notice, status: Status::Queued, at: now }));
@@ -119,7 +130,7 @@ impl Mcx {
     /// Owes a cancellation to devices that were never sent the alert from here, such as the initiator's own.
     pub(in crate::mcx) fn owe_cancellation(&mut self, alert: &Alert, user: &UserId, devices: &[DeviceId], now: Time) {
         let Some(mut roster) = self.state.rosters.get_mut(&alert.id) else { return };
-        let slot = roster.slot(user).unwrap_or_else(|| roster.add(user.clone(), now));
+        let slot = roster.slot_for(user, None, now);
         if let Some(legs) = roster.legs_mut(slot) {
             for &device in devices {
                 if legs.iter().all(|leg| leg.device != device) {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::Moves;
 use super::watch::{Rule, Watch};
 use crate::area::Point;
-use crate::criteria::Criteria;
-use crate::mcx::{Alert, AlertKind, Effect, Mcx};
+use crate::criteria::{Cover, Criteria};
+use crate::mcx::{Alert, AlertKind, Effect, Mcx, UserNumber};
 use crate::model::{AlertId, Time, UserId};
 
-/// Users tested in one turn.
-const SHARE: usize = 256;
+/// Users tested in one turn. Their alerts fit what a connection takes in one turn, so they leave while still in the cache.
+const SHARE: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::mcx) enum Occasion {
@@ -26,11 +26,19 @@ pub(in crate::mcx) enum Occasion {
 pub(super) struct Sweep {
     pub alert: AlertId,
     /// Farthest first, as they are taken from the end.
-    candidates: Vec<UserId>,
+    candidates: Vec<UserNumber>,
+    /// Those who may have to leave. They come last.
+    insiders: Vec<UserId>,
     /// The alert moved meanwhile. Starting over at each move could keep the farthest waiting for ever.
     again: bool,
     /// A partner waits for the whole list.
     report: bool,
+}
+
+impl Sweep {
+    fn is_through(&self) -> bool {
+        self.candidates.is_empty() && self.insiders.is_empty()
+    }
 }
 
 impl Mcx {
@@ -46,7 +54,7 @@ impl Mcx {
             running.again = true;
             return;
         }
-        let sweep = Sweep { alert: id, candidates: Vec::new(), again: true, report };
+        let sweep = Sweep { alert: id, candidates: Vec::new(), insiders: Vec::new(), again: true, report };
         match occasion {
             Occasion::Review => self.watches.sweeps.push_back(sweep),
             Occasion::Criteria | Occasion::Followed => self.advance(sweep, now),
@@ -60,54 +68,64 @@ impl Mcx {
 
     fn advance(&mut self, mut sweep: Sweep, now: Time) {
         let Some(watch) = self.watches.get(sweep.alert) else { return };
-        if sweep.candidates.is_empty() && std::mem::take(&mut sweep.again) {
-            sweep.candidates = self.candidates(&watch);
+        if sweep.is_through() && std::mem::take(&mut sweep.again) {
+            (sweep.candidates, sweep.insiders) = (self.candidates(&watch), self.insiders(sweep.alert));
+            self.state.rosters.entry(sweep.alert).or_default().expect(sweep.candidates.len());
         }
-        let mut moves = Moves::default();
-        let rest = sweep.candidates.len().saturating_sub(SHARE);
-        for id in sweep.candidates.drain(rest..).rev() {
+        let (mut moves, share) = (Moves::default(), SHARE.min(sweep.candidates.len()));
+        let rest = sweep.candidates.len() - share;
+        self.numbers.prefetch(&sweep.candidates[rest..], watch.alert.service);
+        for number in sweep.candidates.drain(rest..).rev() {
+            // If the number has passed to another user meanwhile, that one is tested, which does no harm.
+            if let Some(user) = self.numbers.get(number).cloned() {
+                self.reconsider(&watch, &user.id, Some(&user), now, &mut moves);
+            }
+        }
+        for id in sweep.insiders.drain(sweep.insiders.len().saturating_sub(SHARE - share)..) {
             let user = self.state.user(&id);
             self.reconsider(&watch, &id, user.as_deref(), now, &mut moves);
         }
         self.announce_moves(sweep.alert, moves);
-        if !sweep.candidates.is_empty() || sweep.again {
-            self.watches.sweeps.push_back(sweep);
-        } else if sweep.report {
-            self.effects.push(Effect::Userlist(sweep.alert));
+        if !sweep.is_through() || sweep.again {
+            return self.watches.sweeps.push_back(sweep);
         }
+        self.state.rosters.entry(sweep.alert).or_default().shrink();
+        self.effects.extend(sweep.report.then_some(Effect::Userlist(sweep.alert)));
     }
 
-    /// Those who may have to leave, then those who may have to enter, farthest first.
-    fn candidates(&self, watch: &Watch) -> Vec<UserId> {
+    /// Those who may have to enter, farthest first.
+    fn candidates(&self, watch: &Watch) -> Vec<UserNumber> {
         let origin = self.origin(watch);
-        let distance = |point: &Point| origin.as_ref().map_or(0.0, |origin| origin.chord_squared(point));
-        let mut ranked: Vec<(f64, UserId)> = Vec::new();
+        let distance = |point: &Point| origin.as_ref().map_or(0.0, |origin| origin.chord_squared(point) as f32);
+        let mut ranked: Vec<(f32, UserNumber)> = Vec::new();
         let named = match &watch.rule {
-            Rule::Affiliated => self.state.affiliated(watch.alert.service, &watch.alert.group),
+            Rule::Affiliated => self.numbers_of(self.state.affiliated(watch.alert.service, &watch.alert.group)),
             Rule::Criteria { criteria, .. } => {
                 let cover = criteria.cover(watch.anchor, 0.0);
                 if !cover.everyone {
-                    self.by_position.visit(&cover.bounds, |user, point| ranked.push((distance(point), user.clone())));
+                    self.by_position.visit(&cover.bounds, |user, point| ranked.push((distance(point), *user)));
                 }
                 self.named_by(cover, watch)
             }
             Rule::Fixed => Vec::new(),
         };
-        ranked.extend(named.into_iter().map(|id| {
-            let point = origin.and_then(|_| self.state.user(&id)?.last_seen()?.0.point());
-            (point.as_ref().map_or(f64::MAX, distance), id)
+        ranked.extend(named.into_iter().map(|number| {
+            let point = origin.and_then(|_| self.numbers.get(number)?.last_seen()?.0.point());
+            (point.as_ref().map_or(f32::MAX, distance), number)
         }));
         // Distances are not negative, so their bits sort as they do.
         ranked.sort_unstable_by_key(|(distance, _)| std::cmp::Reverse(distance.to_bits()));
-        let mut candidates = self.insiders(watch.alert.id);
-        candidates.extend(ranked.into_iter().map(|(_, id)| id));
-        candidates
+        ranked.into_iter().map(|(_, number)| number).collect()
     }
 
-    fn named_by(&self, cover: crate::criteria::Cover, watch: &Watch) -> Vec<UserId> {
+    fn numbers_of(&self, users: Vec<UserId>) -> Vec<UserNumber> {
+        users.iter().filter_map(|id| self.state.users.get(id)?.number).collect()
+    }
+
+    fn named_by(&self, cover: Cover, watch: &Watch) -> Vec<UserNumber> {
         let service = watch.alert.service;
         if cover.everyone {
-            return self.state.users.iter().map(|user| user.key().clone()).collect();
+            return self.numbers.all().collect();
         }
         let mut users: Vec<_> = cover.users.iter().map(|id| self.state.user_key(id, service)).collect();
         // An IWF's users are members without being listed, so a group's affiliated users count as well.
@@ -117,7 +135,7 @@ impl Mcx {
         for group in cover.members.iter().filter_map(|group| self.state.group(group)) {
             users.extend(group.members.iter().cloned());
         }
-        users
+        self.numbers_of(users)
     }
 
     /// Where the danger is: the place the alert gives, else the middle of its area, else the initiator.

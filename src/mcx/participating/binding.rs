@@ -168,14 +168,12 @@ impl Mcx {
     }
 
     /// At the limit the oldest device makes room: a radio that keeps changing its address must not be locked out.
-    fn add_device(&mut self, user: &mut UserState, mut registration: Registration) -> DeviceId {
+    fn add_device(&mut self, user: &mut UserState, registration: Registration) -> DeviceId {
         if let Some(oldest) = user.devices.first().filter(|_| user.devices.len() >= self.config.limits.devices_per_user)
         {
             user.remove_device(oldest.id);
         }
-        if let Some(entry) = user.entry.as_ref().filter(|entry| entry.impu == registration.impu) {
-            registration.impu = entry.impu.clone();
-        }
+
         let id = DeviceId(self.next_device);
         self.next_device = self.next_device.checked_add(1).unwrap_or(1);
         user.devices.push(Device { id, registration, position: None, ue_label: None });

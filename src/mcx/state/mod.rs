@@ -21,7 +21,7 @@ pub use negotiation::{ChangeOutcome, GroupChange, Negotiation, NegotiationId};
 pub use roster::{Leg, Notice, Page, Recipient, Roster, Slot, Status};
 pub use user::{
     Activation, Affiliation, AffiliationStatus, Client, Device, DeviceId, ETag, Package, Position, Reach, Registration,
-    Sequence, UserState,
+    Sequence, UserNumber, UserState,
 };
 
 use super::Peer;

@@ -1,11 +1,11 @@
 //! The recipients of one alert, and what each of their devices has been told.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::DeviceId;
+use super::{DeviceId, UserNumber};
 use crate::model::{Map, Time, UserId};
 
 /// Recipients are stored a page at a time: a large alert is a few rows, and one change rewrites a small one.
@@ -17,16 +17,14 @@ pub type Page = Vec<Recipient>;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(pub u32);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Notice {
     /// The alert, in that round.
     Alert(u32),
     Cancellation,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Queued,
     Sent,
@@ -36,25 +34,12 @@ pub enum Status {
 }
 
 /// The last notice for one device, its status, and since when.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(from = "(DeviceId, Notice, Status, Time)", into = "(DeviceId, Notice, Status, Time)")]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Leg {
     pub device: DeviceId,
     pub notice: Notice,
     pub status: Status,
     pub at: Time,
-}
-
-impl From<(DeviceId, Notice, Status, Time)> for Leg {
-    fn from((device, notice, status, at): (DeviceId, Notice, Status, Time)) -> Leg {
-        Leg { device, notice, status, at }
-    }
-}
-
-impl From<Leg> for (DeviceId, Notice, Status, Time) {
-    fn from(leg: Leg) -> Self {
-        (leg.device, leg.notice, leg.status, leg.at)
-    }
 }
 
 impl Leg {
@@ -69,9 +54,11 @@ impl Leg {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Recipient {
     pub user: UserId,
+    /// A short cut to the user's state, as long as the number is still theirs.
+    pub number: Option<UserNumber>,
     /// Whether the user meets the criteria, or did when the alert ended.
     pub inside: bool,
     /// When `inside` last changed.
@@ -138,11 +125,20 @@ impl Roster {
         self.get_mut(slot).map(|recipient| &mut recipient.legs)
     }
 
-    pub(in crate::mcx) fn set_inside(&mut self, slot: Slot, inside: bool, now: Time) {
-        if let Some(recipient) = self.get_mut(slot).filter(|recipient| recipient.inside != inside) {
-            (recipient.inside, recipient.since) = (inside, now);
+    /// Returns the recipient's legs.
+    pub(in crate::mcx) fn set_inside(
+        &mut self,
+        slot: Slot,
+        inside: bool,
+        now: Time,
+    ) -> Option<&mut SmallVec<[Leg; 1]>> {
+        let crosses = self.get(slot)?.inside != inside;
+        if crosses {
             self.inside = if inside { self.inside + 1 } else { self.inside - 1 };
         }
+        let recipient = self.get_mut(slot)?;
+        (recipient.inside, recipient.since) = (inside, if crosses { now } else { recipient.since });
+        Some(&mut recipient.legs)
     }
 
     fn get_mut(&mut self, slot: Slot) -> Option<&mut Recipient> {
@@ -151,19 +147,31 @@ impl Roster {
         Arc::make_mut(self.pages.get_mut(number)?).get_mut(slot.0 as usize % PAGE)
     }
 
-    /// Gives a slot to a user who has none, as yet outside.
-    pub(in crate::mcx) fn add(&mut self, user: UserId, now: Time) -> Slot {
+    /// Growing would read every recipient's ID again.
+    pub(in crate::mcx) fn expect(&mut self, recipients: usize) {
+        self.slots.reserve(recipients.saturating_sub(self.slots.len()));
+    }
+
+    pub(in crate::mcx) fn shrink(&mut self) {
+        self.slots.shrink_to(2 * self.slots.len());
+    }
+
+    /// The user's slot. One who had none is as yet outside.
+    pub(in crate::mcx) fn slot_for(&mut self, user: &UserId, number: Option<UserNumber>, now: Time) -> Slot {
+        let vacant = match self.slots.entry(user.clone()) {
+            Entry::Occupied(slot) => return *slot.get(),
+            Entry::Vacant(vacant) => vacant,
+        };
         if self.pages.last().is_none_or(|page| page.len() == PAGE) {
             // Small alerts are common, so only later pages are made at full size.
             self.pages.push(Arc::new(Vec::with_capacity(if self.pages.is_empty() { 4 } else { PAGE })));
             self.unsaved.push(true);
         }
-        let number = self.pages.len() - 1;
-        let page = Arc::make_mut(&mut self.pages[number]);
-        let slot = Slot((number * PAGE + page.len()) as u32);
-        self.slots.insert(user.clone(), slot);
-        self.unsaved[number] = true;
-        page.push(Recipient { user, inside: false, since: now, legs: SmallVec::new() });
+        let last = self.pages.len() - 1;
+        let page = Arc::make_mut(&mut self.pages[last]);
+        let slot = *vacant.insert(Slot((last * PAGE + page.len()) as u32));
+        self.unsaved[last] = true;
+        page.push(Recipient { user: user.clone(), number, inside: false, since: now, legs: SmallVec::new() });
         slot
     }
 

@@ -53,6 +53,18 @@ pub struct Registration {
 }
 
 impl Registration {
+    /// Uses the directory's copy of the identity in place of its own, which saves memory and makes comparing it free.
+    pub fn share_text(&mut self, listed: &Impu) {
+        if std::ptr::eq(self.impu.as_str(), listed.as_str()) || self.impu != *listed {
+            return;
+        }
+        self.impu = listed.clone();
+        let (Reach::Direct(target) | Reach::Core(target)) = &mut self.reach;
+        if *target.uri == *listed.as_str() {
+            Arc::make_mut(target).uri = listed.shared();
+        }
+    }
+
     pub fn identities(&self) -> impl Iterator<Item = &Impu> {
         std::iter::once(&self.impu).chain(&self.associated)
     }
@@ -167,11 +179,17 @@ impl Client {
     }
 }
 
+/// Stands for a user while they have state here, and may then be given to another. It is never stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct UserNumber(pub u32);
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct UserState {
     pub id: UserId,
     #[serde(skip)]
     pub entry: Option<Arc<User>>,
+    #[serde(skip)]
+    pub number: Option<UserNumber>,
     /// Oldest first. Empty for a user of another system.
     pub devices: SmallVec<[Device; 1]>,
     pub clients: Vec<Client>,
@@ -182,7 +200,7 @@ pub struct UserState {
 
 impl UserState {
     pub fn new(id: UserId, entry: Option<Arc<User>>) -> UserState {
-        UserState { id, entry, devices: SmallVec::new(), clients: Vec::new(), unpublished: Vec::new() }
+        UserState { id, entry, number: None, devices: SmallVec::new(), clients: Vec::new(), unpublished: Vec::new() }
     }
 
     pub fn service_id(&self, service: Service) -> &UserId {
@@ -251,7 +269,7 @@ impl UserState {
 
     /// The devices to send to so that each gets one copy. A core forks, so the newest device stands for its identity.
     pub fn endpoints(&self, service: Service) -> SmallVec<[DeviceId; 2]> {
-        if self.is_bound_on(service, DeviceId::PEER) {
+        if self.devices.is_empty() && self.is_bound_on(service, DeviceId::PEER) {
             return SmallVec::from_slice(&[DeviceId::PEER]);
         }
         let bound = self.devices.iter().filter(|device| self.is_bound_on(service, device.id));
@@ -270,6 +288,14 @@ impl UserState {
             .chain(self.clients.iter().filter_map(|client| client.expires_at))
             .filter(|at| *at < Time::NEVER)
             .min()
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.clients.shrink_to_fit();
+        for client in &mut self.clients {
+            client.tags.shrink_to_fit();
+            client.affiliations.shrink_to_fit();
+        }
     }
 
     pub fn remove_device(&mut self, id: DeviceId) {

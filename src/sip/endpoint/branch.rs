@@ -41,9 +41,9 @@ impl Branch {
     }
 
     fn read(text: &[u8]) -> Option<Branch> {
-        let mut bytes = [0; 16];
-        hex::decode_to_slice(text.get(..Branch::LENGTH)?, &mut bytes[3..]).ok()?;
-        let packed = u128::from_be_bytes(bytes);
+        // Without branches on the digits, which are random. Text that is not hex gives a branch that names nothing.
+        let digit = |byte: &u8| u128::from((byte & 15) + 9 * (byte >> 6)) & 15;
+        let packed = text.get(..Branch::LENGTH)?.iter().fold(0, |packed, byte| packed << 4 | digit(byte));
         let id = TransactionId { nonce: (packed >> 40) as u64, index: (packed >> 8) as u32 };
         Some(Branch { id, attempt: packed as u8 })
     }

@@ -91,7 +91,8 @@ impl Outgoing {
 
     /// Whether no field could end its line.
     pub(super) fn is_writable(&self) -> bool {
-        let one_line = |text: &str| memchr::memchr2(b'\r', b'\n', text.as_bytes()).is_none();
+        // The texts are short, and a fold has no early exit, so it is vectorised.
+        let one_line = |text: &str| !text.bytes().fold(false, |found, byte| found | matches!(byte, b'\r' | b'\n'));
         let dialog_fields = self
             .dialog
             .iter()

@@ -2,9 +2,34 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{SCAN_CHUNK, Scan, span};
-use crate::model::{AlertId, Event, EventKind, GroupId, Service, Time};
+use crate::model::{AlertId, Event, EventKind, GroupId, Service, Time, UserId};
 use crate::store::error::{Result, StoreError};
+
+/// An event with its subjects in runs of one time, since a large alert has thousands for each.
+#[derive(Serialize, Deserialize)]
+struct Stored<User> {
+    event: Event,
+    subjects: Vec<(Time, Vec<User>)>,
+}
+
+impl Stored<&UserId> {
+    fn of(event: &Event) -> Stored<&UserId> {
+        let runs = event.subjects.chunk_by(|a, b| a.1 == b.1);
+        let subjects = runs.map(|run| (run[0].1, run.iter().map(|(user, _)| user).collect())).collect();
+        let (group, actor, detail) = (event.group.clone(), event.actor.clone(), event.detail.clone());
+        Stored { event: Event { subjects: Vec::new(), group, actor, detail, ..*event }, subjects }
+    }
+}
+
+impl Stored<UserId> {
+    fn into_event(self) -> Event {
+        let subjects = self.subjects.into_iter().flat_map(|(at, users)| users.into_iter().map(move |user| (user, at)));
+        Event { subjects: subjects.collect(), ..self.event }
+    }
+}
 
 pub struct Columns {
     pub first_at: i64,
@@ -27,14 +52,14 @@ impl Columns {
             service: event.service.map(Service::as_str),
             alert: event.alert.map(alert_number),
             group: event.group.as_ref().map(GroupId::to_string),
-            event: json(event),
+            event: json(&Stored::of(event)),
         }
     }
 }
 
 pub fn decode(number: i64, event: &str, store: impl ToString) -> Result<(i64, Arc<Event>)> {
     serde_json::from_str(event)
-        .map(|event| (number, Arc::new(event)))
+        .map(|stored: Stored<UserId>| (number, Arc::new(stored.into_event())))
         .map_err(|error| StoreError::damaged(store, format!("audit event {number} cannot be read: {error}")))
 }
 
