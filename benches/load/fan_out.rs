@@ -15,9 +15,10 @@ use crate::rig::{floor, in_ms, median};
 
 const RECIPIENTS: usize = 10_000;
 /// After one more that warms up.
-const ROUNDS: usize = 9;
-/// Processor time is counted until the server has been silent for this long, which covers its writes to the store.
-const AFTERMATH: Duration = Duration::from_millis(400);
+const ROUNDS: usize = 7;
+/// Processor time is counted for this long after the last recipient. By then mcxd has stored everything and reviewed the
+/// participant list, and Kamailio has freed its transactions.
+const AFTERMATH: Duration = Duration::from_millis(5500);
 
 /// To everyone on the grid, by user 0.
 pub fn alert(domain: &str) -> Request {
@@ -86,9 +87,7 @@ fn round(core: &mut Core, server: u32, request: &Request, expected: usize) -> Ro
     while Instant::now() < end {
         core.poll(|message| arrivals.note(message));
     }
-    let processor = processor_time(server) - before;
-    core.until_quiet(Duration::from_millis(700), |message| arrivals.note(message));
-    Round { arrivals, processor }
+    Round { arrivals, processor: processor_time(server) - before }
 }
 
 fn own_round(region: &mut Region) -> Round {
@@ -123,8 +122,6 @@ pub fn against_kamailio() {
             floors.push(bare_loop(&mut second_core, ours[0].arrivals.sample.clone(), transport));
             if let Some(peer) = &peer {
                 theirs.push(round(&mut second_core, peer.program.id(), &kamailio::trigger(region.user(0)), RECIPIENTS));
-                // It frees its transactions five seconds later, which must not fall into a round of ours.
-                second_core.until_quiet(Duration::from_secs(5), |_| {});
             }
         }
         let own = summary(&format!("{transport} mcxd"), &ours);

@@ -102,6 +102,9 @@ impl Notices {
             tasks.iter().position(|task| task.alert == alert && task.device == device).map(|index| tasks.remove(index));
         if !tasks.is_empty() {
             self.tasks.insert(user, tasks);
+        } else if self.tasks.is_empty() {
+            // A table left large by one burst would scatter the next over memory that is not in the cache.
+            self.tasks.shrink_to(4 * SHARE);
         }
         if let Some(Task { stage: Stage::BackingOff(ticket), .. }) = &task {
             self.retries.remove(ticket);

@@ -200,6 +200,12 @@ identity!(
     host_name
 );
 
+/// Brings identities into the cache all at once, where the work that follows would wait for each in turn.
+pub(crate) fn prefetch<'a>(users: impl Iterator<Item = &'a UserId>) {
+    let ends = |text: &[u8]| text.first().unwrap_or(&0) ^ text.last().unwrap_or(&0);
+    std::hint::black_box(users.fold(0, |all, user| all ^ ends(user.0.as_bytes())));
+}
+
 /// Reads one kind of identity as another, for the fields that the standard lets hold either.
 macro_rules! same_text {
     ($($from:ident => $to:ident),*) => {$(

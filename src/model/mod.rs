@@ -10,6 +10,7 @@ mod service;
 mod time;
 
 pub use address::Transport;
+pub(crate) use id::prefetch;
 pub use id::{AliasId, ClientId, Domain, GroupId, IdError, Impu, UserId};
 pub(crate) use internal::*;
 pub use location::{Cell, Coordinate, Location, LocationDetail};

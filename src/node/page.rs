@@ -10,7 +10,7 @@ use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use crate::mcx::{DeviceId, Leg, Notice, Page, Recipient, Status};
-use crate::model::{Time, UserId};
+use crate::model::{Time, UserId, prefetch};
 
 type Line<User> = (User, u8, i64, SmallVec<[(DeviceId, Option<u32>, u16, i64); 1]>);
 
@@ -18,6 +18,7 @@ pub struct StoredPage(pub Arc<Page>);
 
 impl Serialize for StoredPage {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        prefetch(self.0.iter().map(|recipient| &recipient.user));
         let base = self.0.first().map_or(0, |first| first.since.as_micros());
         let offset = |time: Time| time.as_micros().wrapping_sub(base).cast_signed();
         let leg = |leg: &Leg| {

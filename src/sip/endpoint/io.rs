@@ -89,6 +89,10 @@ impl Datagrams {
 
 /// A buffer is closed once it holds this much.
 const CHUNK: usize = 64 << 10;
+/// With room for the message that closes it.
+const FULL: usize = CHUNK + CHUNK / 8;
+/// A buffer that holds this much is likely to fill.
+const BURST: usize = 6 << 10;
 
 /// The outputs in their order. Consecutive messages for one socket share a buffer.
 #[derive(Default)]
@@ -107,6 +111,9 @@ impl Outbox {
             _ => unreachable!("open_buffer leaves a buffer last"),
         };
         let start = buffer.len();
+        if start >= BURST && buffer.capacity() < CHUNK {
+            buffer.reserve_exact(FULL - start);
+        }
         render(buffer);
         if let Some(ends) = ends {
             ends.push((flow.remote, buffer.len()));
@@ -125,7 +132,7 @@ impl Outbox {
         let buffer = match filled {
             Some(..CHUNK) => return,
             // A burst is under way, so the next buffer is likely to fill too.
-            Some(_) => Vec::with_capacity(CHUNK + CHUNK / 8),
+            Some(_) => Vec::with_capacity(FULL),
             None => Vec::with_capacity(2048),
         };
         self.outputs.push_back(match udp {

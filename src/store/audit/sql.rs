@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{SCAN_CHUNK, Scan, span};
-use crate::model::{AlertId, Event, EventKind, GroupId, Service, Time, UserId};
+use crate::model::{AlertId, Event, EventKind, GroupId, Service, Time, UserId, prefetch};
 use crate::store::error::{Result, StoreError};
 
 /// An event with its subjects in runs of one time, since a large alert has thousands for each.
@@ -17,6 +17,7 @@ struct Stored<User> {
 
 impl Stored<&UserId> {
     fn of(event: &Event) -> Stored<&UserId> {
+        prefetch(event.subjects.iter().map(|(user, _)| user));
         let runs = event.subjects.chunk_by(|a, b| a.1 == b.1);
         let subjects = runs.map(|run| (run[0].1, run.iter().map(|(user, _)| user).collect())).collect();
         let (group, actor, detail) = (event.group.clone(), event.actor.clone(), event.detail.clone());
