@@ -27,7 +27,13 @@ pub fn latency() {
 }
 
 pub fn throughput() {
+    [false, true].into_iter().for_each(throughput_with);
+}
+
+fn throughput_with(following: bool) {
+    println!("{}:", if following { "circles that follow their initiators" } else { "fixed circles" });
     let mut field = Field::start(Transport::Tcp);
+    field.following = following;
     let [few, many] = [10, 1_000].map(|alerts| {
         field.raise_up_to(alerts);
         // The first four seconds have no checkpoints to write.

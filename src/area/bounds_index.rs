@@ -3,8 +3,8 @@
 use std::hash::Hash;
 use std::ops::ControlFlow;
 
-use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 use smallvec::SmallVec;
 
 use super::{Bounds, Point};
@@ -39,9 +39,14 @@ impl<K: Clone + Eq + Hash> BoundsIndex<K> {
     }
 
     /// Visits, once, each key that has a box around the point.
-    pub fn visit(&self, point: &Point, mut visitor: impl FnMut(&K)) {
-        let mut seen = SmallVec::<[&K; 8]>::new();
-        let _: ControlFlow<()> = self.tree.locate_all_at_point_int(point.xyz(), |entry| {
+    pub fn visit(&self, point: &Point, visitor: impl FnMut(&K)) {
+        self.visit_between(point, point, visitor);
+    }
+
+    /// The same for each key whose box meets the box that has these corners.
+    pub fn visit_between(&self, a: &Point, b: &Point, mut visitor: impl FnMut(&K)) {
+        let (mut seen, between) = (SmallVec::<[&K; 8]>::new(), AABB::from_corners(a.xyz(), b.xyz()));
+        let _: ControlFlow<()> = self.tree.locate_in_envelope_intersecting_int(between, |entry| {
             let (key, has_others) = &entry.data;
             if !has_others {
                 visitor(key);

@@ -16,8 +16,8 @@ const HALF_ROOT: f64 = (1 << (ROOT_BITS - 1)) as f64;
 const SPATIAL_LEVELS: u32 = 21;
 /// A 64-bit hash gives 21 more levels of three bits.
 const LEVELS: u32 = SPATIAL_LEVELS + 21;
-const SPLIT_ABOVE: usize = 96;
-const JOIN_AT: usize = 48;
+const SPLIT_ABOVE: usize = 48;
+const JOIN_AT: usize = 24;
 /// Leaves grow by this many entries and not by doubling, since they are most of the memory.
 const GROWTH: usize = 4;
 
@@ -71,6 +71,12 @@ impl<K: Clone + Eq + Hash> PointIndex<K> {
 
     /// Moves one entry. The key is at `to` afterwards even if it was not at `from`.
     pub fn relocate(&mut self, key: &K, from: Point, to: Point) {
+        let paths = [&from, &to].map(|point| Path::new(&self.hasher, key, point));
+        let mut entries = self.root.common_leaf(&paths, 0).into_iter().flatten();
+        if let Some(entry) = entries.find(|(other, at)| other == key && *at == from) {
+            entry.1 = to;
+            return;
+        }
         let key = self.take(key, &from).unwrap_or_else(|| key.clone());
         self.insert(key, to);
     }
@@ -142,6 +148,15 @@ impl<K: Eq + Hash> Node<K> {
                 }
                 Some(key)
             }
+        }
+    }
+
+    /// The leaf to which both paths lead, if there is one.
+    fn common_leaf(&mut self, paths: &[Path; 2], level: u32) -> Option<&mut [(K, Point)]> {
+        match (self, paths.each_ref().map(|path| path.child(level.min(LEVELS - 1)))) {
+            (Node::Leaf(entries), _) => Some(entries),
+            (Node::Branch(children), [a, b]) if a == b => children[a].common_leaf(paths, level + 1),
+            _ => None,
         }
     }
 

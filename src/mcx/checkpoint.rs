@@ -87,6 +87,9 @@ impl Mcx {
             *log.mark(user) = Mark::default();
             due.push(user);
         }
+        if log.waiting.is_empty() {
+            log.waiting.shrink_to(SEGMENT);
+        }
         log.make_room(&mut due, self.numbers.count(), changes);
         due.retain(|user| self.numbers.get(*user).is_some());
         for members in due.chunks(SEGMENT) {

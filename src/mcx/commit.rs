@@ -8,7 +8,7 @@ use std::sync::Arc;
 use dashmap::Entry;
 
 use super::evaluation::Trigger;
-use super::{Cause, Client, Device, Effect, Mcx, Timer, UserNumber, UserState};
+use super::{Cause, Client, Device, Effect, Mcx, Position, Timer, UserNumber, UserState};
 use crate::model::{AliasId, GroupId, Service, Time, UserId};
 
 impl Mcx {
@@ -47,6 +47,31 @@ impl Mcx {
         if clients_changed || !same_devices || place_changed || old.unpublished != new.unpublished {
             self.unsaved.user(&new.id);
         } else if let Some(number) = new.number {
+            self.checkpoints.note_report(number, now);
+        }
+    }
+
+    /// The same as committing a copy in which only the position of the device at `index` differs. Most requests are such
+    /// reports, so it is changed in place unless a reader holds it.
+    pub(super) fn commit_position(&mut self, user: Arc<UserState>, index: usize, position: Position, now: Time) {
+        let (Some(number), from) = (user.number, user.devices[index].point()) else { return };
+        let Some(mut entry) = self.state.users.get_mut(&user.id) else { return };
+        drop(user);
+        self.numbers.remove(number);
+        Arc::make_mut(&mut entry).devices[index].position = Some(position);
+        let user = entry.clone();
+        drop(entry);
+        self.numbers.set(number, user.clone());
+        let (device, to) = (&user.devices[index], user.devices[index].point());
+        match (from, to) {
+            (Some(from), Some(to)) => self.by_position.relocate(&number, from, to),
+            (None, Some(to)) => self.by_position.insert(number, to),
+            // A report never erases a coordinate.
+            (_, None) => {}
+        }
+        if self.follow(&user, Some((device, [from, to])), &Trigger::default(), now) {
+            self.unsaved.user(&user.id);
+        } else {
             self.checkpoints.note_report(number, now);
         }
     }

@@ -24,7 +24,7 @@ impl Numbers {
         self.0.get(number.0 as usize)
     }
 
-    /// `number` is the user's own, or [`Numbers::next`].
+    /// `number` is in use, or is [`Numbers::next`], which is the one that was removed last.
     pub fn set(&mut self, number: UserNumber, user: Arc<UserState>) {
         match self.0.get_mut(number.0 as usize) {
             Some(entry) => *entry = user,

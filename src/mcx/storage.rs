@@ -71,7 +71,7 @@ pub(super) struct Unsaved {
     /// Spares a fan-out the hashing of one key over and over.
     last_roster: Option<AlertId>,
     /// Counts the changes to users and alerts, other than positions.
-    revision: u64,
+    pub revision: u64,
     /// No registration lapses before this.
     pub grace_until: Time,
 }

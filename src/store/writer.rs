@@ -15,7 +15,7 @@ use super::{Batch, Notice, Settings, StoreError, Url};
 use crate::model::Clock;
 
 /// The least time from one commit's start to the next, so that a fast disk does not turn load into many tiny commits.
-const COMMIT_SPACING: Duration = Duration::from_millis(1);
+const COMMIT_SPACING: Duration = Duration::from_millis(5);
 /// How often an idle writer looks at the engine's health.
 const WATCH: Duration = Duration::from_millis(50);
 const FIRST_RETRY: Duration = Duration::from_millis(50);

@@ -7,14 +7,14 @@ use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
 use super::region::{Region, home};
-use super::wire::{Place, Request};
+use super::wire::{Place, Request, degrees};
 
 pub const USERS: usize = 100_000;
 /// The last users. Each waits outside the grid, and now and then drives into the first 1,000 users' alerts.
 const PROBES: usize = 1_000;
 const PARKED: Place = (200_000.0, 0.0);
-/// It holds about 35 radios.
-pub const CRITERIA: &str = "near:1000";
+/// Such a circle holds about 35 radios.
+const RADIUS_M: u32 = 1000;
 
 pub struct Field {
     pub region: Region,
@@ -23,6 +23,8 @@ pub struct Field {
     next: usize,
     /// Alert n was raised by user n.
     pub alerts: usize,
+    /// Whether the alerts follow their initiators, or stay where they were raised.
+    pub following: bool,
 }
 
 impl Field {
@@ -35,7 +37,7 @@ impl Field {
             let ((north, east), mut step) = (home(number, USERS), || random.random_range(-30.0..30.0));
             region.user(number).report((north + step(), east + step()))
         };
-        Field { reports: (0..4 * USERS).map(report).collect(), region, next: 0, alerts: 0 }
+        Field { reports: (0..4 * USERS).map(report).collect(), region, next: 0, alerts: 0, following: true }
     }
 
     pub fn raise_up_to(&mut self, alerts: usize) {
@@ -46,7 +48,9 @@ impl Field {
     }
 
     pub fn alert_by(&self, number: usize) -> Request {
-        self.region.user(number).raise(CRITERIA, home(number, USERS))
+        let (latitude, longitude) = degrees(home(number, USERS));
+        let centre = if self.following { "near:".to_owned() } else { format!("circle:{latitude:.5};{longitude:.5};") };
+        self.region.user(number).raise(&format!("{centre}{RADIUS_M}"), home(number, USERS))
     }
 
     /// Sends the next of the radios' reports.

@@ -12,6 +12,7 @@ pub(super) use sweep::Occasion;
 pub(super) use watch::{Rule, Watches};
 
 use super::{Device, Mcx, UserState};
+use crate::area::Point;
 use crate::model::{AlertId, GroupId, Service, Time};
 
 /// What changed about a user, other than a position.
@@ -28,9 +29,20 @@ impl Mcx {
         let moved = new.devices.iter().find(|device| {
             device.position.is_some() && old.device(device.id).is_none_or(|before| before.position != device.position)
         });
+        let points = |device: &Device| [old.device(device.id).and_then(Device::point), device.point()];
+        self.follow(new, moved.map(|device| (device, points(device))), trigger, now)
+    }
+
+    /// `moved` is the device that reported, with its old and new point.
+    pub(super) fn follow(
+        &mut self,
+        new: &UserState,
+        moved: Option<(&Device, [Option<Point>; 2])>,
+        trigger: &Trigger,
+        now: Time,
+    ) -> bool {
         let mut alerts = self.affected_by(trigger);
-        if let Some(device) = moved {
-            let points = [old.device(device.id).and_then(Device::point), device.point()];
+        if let Some((_, points)) = moved {
             self.watches.affected_by_report(&new.id, points, &mut alerts);
         }
         alerts.sort_unstable();
@@ -43,7 +55,7 @@ impl Mcx {
             self.reconsider(&watch, &new.id, Some(new), now, &mut moves);
             changed |= self.announce_moves(id, moves);
         }
-        if let Some(device) = moved {
+        if let Some((device, _)) = moved {
             self.follow_initiator(new, device, now);
         }
         changed
@@ -75,7 +87,12 @@ impl Mcx {
             if !raised_elsewhere && watch.alert.anchor != Some(coordinate) {
                 let mut alert = (*watch.alert).clone();
                 alert.anchor = Some(coordinate);
+                let (revision, effects) = (self.unsaved.revision, self.effects.len());
                 self.run_adhoc(alert, watch.rule.clone(), Occasion::Followed, now);
+                // If nobody entered or left, it is only a position, and its report need not wait for the store.
+                if self.effects.len() == effects && !self.is_sweeping() {
+                    self.unsaved.revision = revision;
+                }
             }
         }
     }

@@ -7,8 +7,8 @@ use super::Moves;
 use super::watch::{Rule, Watch};
 use crate::area::Point;
 use crate::criteria::{Cover, Criteria};
-use crate::mcx::{Alert, AlertKind, Effect, Mcx, UserNumber};
-use crate::model::{AlertId, Time, UserId};
+use crate::mcx::{Alert, AlertKind, Effect, Mcx, Recipient, UserNumber};
+use crate::model::{AlertId, Set, Time, UserId};
 
 /// Users tested in one turn. Their alerts fit what a connection takes in one turn, so they leave while still in the cache.
 const SHARE: usize = 128;
@@ -69,8 +69,11 @@ impl Mcx {
     fn advance(&mut self, mut sweep: Sweep, now: Time) {
         let Some(watch) = self.watches.get(sweep.alert) else { return };
         if sweep.is_through() && std::mem::take(&mut sweep.again) {
-            (sweep.candidates, sweep.insiders) = (self.candidates(&watch), self.insiders(sweep.alert));
-            self.state.rosters.entry(sweep.alert).or_default().expect(sweep.candidates.len());
+            sweep.candidates = self.candidates(&watch);
+            sweep.insiders = self.other_insiders(&sweep);
+            if sweep.candidates.len() > SHARE {
+                self.state.rosters.entry(sweep.alert).or_default().expect(sweep.candidates.len());
+            }
         }
         let (mut moves, share) = (Moves::default(), SHARE.min(sweep.candidates.len()));
         let rest = sweep.candidates.len() - share;
@@ -116,6 +119,20 @@ impl Mcx {
         // Distances are not negative, so their bits sort as they do.
         ranked.sort_unstable_by_key(|(distance, _)| std::cmp::Reverse(distance.to_bits()));
         ranked.into_iter().map(|(_, number)| number).collect()
+    }
+
+    /// Those inside whom the candidates do not include.
+    fn other_insiders(&self, sweep: &Sweep) -> Vec<UserId> {
+        let Some(roster) = self.state.rosters.get(&sweep.alert).filter(|roster| !roster.is_deserted()) else {
+            return Vec::new();
+        };
+        let candidates: Set<_> = sweep.candidates.iter().collect();
+        let is_candidate = |recipient: &Recipient| {
+            let number = recipient.number.filter(|number| candidates.contains(number));
+            number.and_then(|number| self.numbers.get(number)).is_some_and(|user| user.id == recipient.user)
+        };
+        let others = roster.iter().filter(|(_, recipient)| recipient.inside && !is_candidate(recipient));
+        others.map(|(_, recipient)| recipient.user.clone()).collect()
     }
 
     fn numbers_of(&self, users: Vec<UserId>) -> Vec<UserNumber> {

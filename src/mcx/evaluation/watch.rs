@@ -11,6 +11,9 @@ use crate::criteria::Criteria;
 use crate::mcx::Alert;
 use crate::model::{AlertId, Map, Set, UserId};
 
+/// For a move shorter than this, one search of the index serves for both points.
+const STEP_M: f64 = 250.0;
+
 /// Who belongs in an alert.
 #[derive(Clone)]
 pub(in crate::mcx) enum Rule {
@@ -129,8 +132,11 @@ impl Watches {
         points: [Option<Point>; 2],
         alerts: &mut SmallVec<[AlertId; 8]>,
     ) {
-        for point in points.iter().flatten() {
-            self.by_area.visit(point, |id| alerts.push(*id));
+        match points {
+            [Some(from), Some(to)] if from.chord_squared(&to) < STEP_M * STEP_M => {
+                self.by_area.visit_between(&from, &to, |id| alerts.push(*id));
+            }
+            _ => points.iter().flatten().for_each(|point| self.by_area.visit(point, |id| alerts.push(*id))),
         }
         alerts.extend(self.anywhere.iter().copied());
         if !self.unverified.is_empty() {

@@ -48,6 +48,15 @@ impl Mcx {
         permitted && !must_leave(user, group)
     }
 
+    /// Whether a move could change the user's affiliations.
+    pub(super) fn depends_on_areas(&self, user: &UserState) -> bool {
+        let is_bounded = |id: &GroupId| match self.directory.group(id.as_str()) {
+            Some(listed) => listed.mandatory_area.is_some(),
+            None => self.state.group(id).is_some_and(|fetched| fetched.mandatory_area.is_some()),
+        };
+        user.clients.iter().any(|client| !client.deferred.is_empty() || client.groups().any(is_bounded))
+    }
+
     /// De-affiliates from groups whose mandatory area the user is outside, and lets the user back into those returned to.
     pub(super) fn enforce_areas(&mut self, user: &mut UserState, now: Time) {
         for index in 0..user.clients.len() {

@@ -29,19 +29,26 @@ impl Mcx {
         ue_label: Option<Arc<str>>,
         now: Time,
     ) {
-        let mut user = self.draft(&caller.user);
-        let Some(device) = user.devices.iter_mut().find(|device| Some(device.id) == caller.device) else { return };
-        let mut changed = ue_label.is_some() && device.ue_label != ue_label;
-        device.ue_label = ue_label.or(device.ue_label.take());
+        let Some(user) = self.state.user(&caller.user) else { return };
+        let Some(index) = user.devices.iter().position(|device| Some(device.id) == caller.device) else { return };
+        let (device, mut position) = (&user.devices[index], None);
         for measurement in measurements.iter().filter(|measurement| measurement.has_fix()) {
-            if device.position.as_ref().is_none_or(|last| !is_older(measurement, last, now)) {
-                device.position = Some(self.merge(device.position.take(), measurement.clone(), now));
-                changed = true;
+            let last = position.as_ref().or(device.position.as_ref());
+            if last.is_none_or(|last| !is_older(measurement, last, now)) {
+                position = Some(self.merge(last.cloned(), measurement.clone(), now));
             }
         }
-        if changed {
-            self.enforce_areas(&mut user, now);
-            self.commit(user, now);
+        match (position, ue_label.filter(|label| device.ue_label.as_ref() != Some(label))) {
+            (None, None) => {}
+            (Some(position), None) if !self.depends_on_areas(&user) => self.commit_position(user, index, position, now),
+            (position, ue_label) => {
+                let mut user = Arc::unwrap_or_clone(user);
+                let device = &mut user.devices[index];
+                device.position = position.or(device.position.take());
+                device.ue_label = ue_label.or(device.ue_label.take());
+                self.enforce_areas(&mut user, now);
+                self.commit(user, now);
+            }
         }
     }
 

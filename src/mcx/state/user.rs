@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use crate::area::Point;
 use crate::directory::User;
@@ -137,7 +138,7 @@ pub struct Activation {
     pub since: Option<Time>,
 }
 
-/// A binding (TS 24.379 7.3.2), with what the client has published.
+/// A binding (TS 24.379 7.3.2), with what the client has published. Most of its lists are empty, and then cost a word.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Client {
     pub service: Service,
@@ -148,15 +149,15 @@ pub struct Client {
     /// The access token's expiry, where the binding is to end with it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expires_at: Option<Time>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub tags: Vec<(Package, ETag)>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub affiliations: Vec<Affiliation>,
+    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
+    pub tags: ThinVec<(Package, ETag)>,
+    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
+    pub affiliations: ThinVec<Affiliation>,
     /// Groups that the client is kept out of until it enters their area, or their document arrives.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub deferred: Vec<GroupId>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub aliases: Vec<Activation>,
+    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
+    pub deferred: ThinVec<GroupId>,
+    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
+    pub aliases: ThinVec<Activation>,
 }
 
 impl Client {
