@@ -108,7 +108,7 @@ impl Mcx {
     }
 
     /// Gives each restored device its latest position, from the log or from its user's record.
-    pub(super) fn replay_checkpoints(&mut self) {
+    pub fn replay_checkpoints(&mut self) {
         while let Some((segment, sightings)) = self.checkpoints.restored.pop_last() {
             let members: Vec<_> = sightings.into_iter().filter_map(|sighting| self.replay(segment, sighting)).collect();
             self.checkpoints.length += members.len();

@@ -19,13 +19,14 @@ use crate::flows::{DIRECTORY, circle, north};
 use crate::support::sim::{Kind, Radio, Sim, System, info, secs};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-const KINDS: [&str; 10] = [
+const KINDS: [&str; 11] = [
     "alert",
     "counters",
     "group-document",
     "group-state",
     "negotiation",
     "peer",
+    "positions",
     "recipients",
     "registrations",
     "subscription",

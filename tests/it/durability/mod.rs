@@ -6,6 +6,7 @@ mod crashes;
 mod fixture;
 mod outage;
 mod owed;
+mod positions;
 mod restart;
 
 mod backup;

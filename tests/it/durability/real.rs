@@ -106,6 +106,7 @@ impl Stored {
         let mut store = Store::open(&Settings { url: Url::Sqlite(copy), audit_retention: None }).unwrap();
         let mut node = Node::new(Arc::new(config), Arc::new(directory), None, Time::default());
         store.load(&mut |kind, key, json| node.restore(kind, key, json, Time::default())).unwrap();
+        node.operate(|mcx| mcx.replay_checkpoints(), |(), _| {});
 
         let kinds = vec![EventKind::Raised, EventKind::Cancelled];
         let (mut filter, mut actions) = (Filter { kinds, limit: Filter::MAX_LIMIT, ..Filter::default() }, Vec::new());

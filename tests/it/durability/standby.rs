@@ -130,7 +130,7 @@ async fn the_active_node_is_frozen_and_writes_nothing_when_it_resumes() {
         take_over(Signal::SIGSTOP).await;
     cancel_at(&new, &adhoc, initiator, &participants).await;
     // Once every acknowledgement is stored, the new leader has nothing more to write.
-    let subjects = "sum(json_array_length(event::json -> 'subjects'))";
+    let subjects = "sum(jsonb_array_length(jsonb_path_query_array(event::jsonb, 'strict $.subjects[*][1][*]')))";
     await_true(&postgres, &format!("{subjects} = {PARTICIPANTS} FROM mcxd_audit WHERE kind = 'released'"));
     let before = postgres.sql(CONTENTS).unwrap();
     participants.iter().for_each(|radio| while radio.try_next_event().is_some() {});
