@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use mcxd::model::Transport;
 
 use crate::rig::field::{Field, Pace};
-use crate::rig::{in_ms, median, spread};
+use crate::rig::{in_ms, spread};
 
 pub fn latency() {
     let mut field = Field::start(Transport::Tcp);
@@ -26,21 +26,25 @@ pub fn latency() {
     println!("report to alert, with 100,000 users, 1,000 alerts and 10,000 reports/s: {}", spread(&times));
 }
 
+/// Three servers take turns, so that a machine whose speed varies slows all alike. Each is charged its own processor time,
+/// since it writes its checkpoints during the others' turns.
 pub fn throughput() {
-    [false, true].into_iter().for_each(throughput_with);
-}
-
-fn throughput_with(following: bool) {
-    println!("{}:", if following { "circles that follow their initiators" } else { "fixed circles" });
-    let mut field = Field::start(Transport::Tcp);
-    field.following = following;
-    let [few, many] = [10, 1_000].map(|alerts| {
+    let cases = [(10, false), (1_000, false), (1_000, true)];
+    let mut fields = cases.map(|(alerts, following)| {
+        let mut field = Field::start(Transport::Tcp);
+        field.following = following;
         field.raise_up_to(alerts);
-        // The first four seconds have no checkpoints to write.
-        field.capacity(Duration::from_secs(4));
-        let rate = median((0..3).map(|_| field.capacity(Duration::from_secs(4))));
-        println!("{alerts:>5} active alerts: {rate:.0} reports/s");
-        rate
+        (field.region.processor_time(), 0, field)
     });
-    println!("difference: {:.0}%", (1.0 - many / few) * 100.0);
+    for _ in 0..30 {
+        fields.iter_mut().for_each(|(_, confirmed, field)| *confirmed += field.flood(Duration::from_millis(500)));
+    }
+    fields.iter_mut().for_each(|(.., field)| field.region.rest());
+    let rates = fields.map(|(before, confirmed, field)| {
+        f64::from(confirmed) / (field.region.processor_time() - before).as_secs_f64()
+    });
+    for ((alerts, following), rate) in cases.into_iter().zip(rates) {
+        let kind = if following { "following their initiators" } else { "on fixed circles" };
+        println!("{alerts:>5} alerts {kind}: {rate:.0} reports/s, {:.0}% of the first", rate / rates[0] * 100.0);
+    }
 }

@@ -52,8 +52,9 @@ pub fn overload() {
     for transport in [Transport::Tcp, Transport::Udp] {
         let mut field = Field::start(transport);
         field.region.core.transport = transport;
-        field.capacity(Duration::from_secs(4));
-        let capacity = field.capacity(Duration::from_secs(4));
+        // The first four seconds have no checkpoints to write.
+        field.flood(Duration::from_secs(4));
+        let capacity = f64::from(field.flood(Duration::from_secs(4))) / 4.0;
         let (start, mut reports, mut alerts) = (Instant::now(), Pace::new(2.0 * capacity), Pace::new(20.0));
         let (mut incidents, mut samples, mut memory) = (Incidents::default(), Pace::new(0.2), Vec::new());
         while memory.len() < 6 {

@@ -46,10 +46,6 @@ impl<K> Default for PointIndex<K> {
 }
 
 impl<K: Clone + Eq + Hash> PointIndex<K> {
-    pub fn new() -> Self {
-        Self::default()
-    }
-
     pub fn len(&self) -> usize {
         self.len
     }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::area::Area;
 use crate::model::{AliasId, Domain, GroupId, Impu, Service, Services, Set, UserId};
 
@@ -98,7 +100,8 @@ pub struct User {
     pub impu: Impu,
     /// The services that the user may log on to: none if the user is disabled.
     pub services: Services,
-    pub(super) per_service: [ServiceUser; 3],
+    /// One for all services, as most users have, or one for each.
+    pub(super) per_service: SmallVec<[ServiceUser; 1]>,
     pub name: Option<Arc<str>>,
     pub organization: Option<Arc<str>>,
     /// The participant type.
@@ -109,7 +112,12 @@ pub struct User {
 
 impl User {
     pub fn service(&self, service: Service) -> &ServiceUser {
-        &self.per_service[service as usize]
+        self.per_service.get(service as usize).unwrap_or(&self.per_service[0])
+    }
+
+    pub(super) fn service_mut(&mut self, service: Service) -> &mut ServiceUser {
+        self.per_service.resize(Service::ALL.len(), self.per_service[0].clone());
+        &mut self.per_service[service as usize]
     }
 }
 

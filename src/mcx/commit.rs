@@ -9,7 +9,7 @@ use dashmap::Entry;
 
 use super::evaluation::Trigger;
 use super::{Cause, Client, Device, Effect, Mcx, Position, Timer, UserNumber, UserState};
-use crate::model::{AliasId, GroupId, Service, Time, UserId};
+use crate::model::{AliasId, GroupId, Impu, Service, Time, UserId};
 
 impl Mcx {
     /// A copy of the user's state to edit, empty if there is none.
@@ -106,7 +106,7 @@ impl Mcx {
     }
 
     fn index_identities(&mut self, old: &UserState, new: &UserState) {
-        fn identities(user: &UserState) -> impl Iterator<Item = &crate::model::Impu> {
+        fn identities(user: &UserState) -> impl Iterator<Item = &Impu> {
             user.devices.iter().flat_map(|device| device.registration.identities())
         }
         if identities(old).eq(identities(new)) {

@@ -37,7 +37,7 @@ use smallvec::SmallVec;
 
 pub use checkpoint::Sighting;
 pub use continuity::Acquaintance;
-pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Questions, Raised, Selection, Translation};
+pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Questions, Selection, Translation};
 pub use effect::{Addressee, Cause, Effect, Message, Receipt};
 pub use notices::Owed;
 pub use participating::{Authorisation, Claim, LocationReport, PeerAlert, Publication};
@@ -49,7 +49,7 @@ pub use storage::{Change, Counters};
 use crate::area::PointIndex;
 use crate::config::Config;
 use crate::directory::Directory;
-use crate::model::{AlertId, AliasId, ClientId, Event, GroupId, Impu, Map, Service, Set, Time, UserId};
+use crate::model::{AlertId, AliasId, ClientId, Domain, Event, GroupId, Impu, Map, Service, Set, Time, UserId};
 
 /// Who a procedure runs for.
 #[derive(Debug, Clone)]
@@ -97,7 +97,7 @@ pub struct Mcx {
     reporting: participating::Reporting,
     location_requests: Map<UserId, Vec<participating::LocationRequest>>,
     consultations: controlling::Consultations,
-    acquaintances: Map<crate::model::Domain, Acquaintance>,
+    acquaintances: Map<Domain, Acquaintance>,
     review: reload::Review,
 }
 
@@ -136,10 +136,6 @@ impl Mcx {
 
     pub fn directory(&self) -> &Arc<Directory> {
         &self.directory
-    }
-
-    pub fn config(&self) -> &Arc<Config> {
-        &self.config
     }
 
     /// Whether some alert's recipients are still being found.

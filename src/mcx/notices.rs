@@ -62,7 +62,9 @@ impl Mcx {
         let mut roster = self.state.rosters.get_mut(&alert.id)?;
         let recipient = roster.get(slot)?;
         let (user, wanted) = (recipient.user.clone(), alert.wanted(recipient));
-        let leg = roster.legs_mut(slot)?.iter_mut().find(|leg| leg.device == device)?;
+        let recipient = roster.get_mut(slot)?;
+        recipient.reached |= status == Status::Acknowledged && notice != Notice::Cancellation;
+        let leg = recipient.legs.iter_mut().find(|leg| leg.device == device)?;
         // Another system may have asked for the alert afresh while the request was under way.
         let is_owed_again = device == DeviceId::PEER && leg.status == Status::Queued;
         if leg.notice != notice || leg.status == status || is_owed_again {

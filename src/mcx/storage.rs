@@ -191,7 +191,7 @@ impl Mcx {
             Change::Counters(Counters { epoch, next_alert, .. }) => {
                 self.counters = Counters { epoch, next_alert, ..self.counters }
             }
-            Change::Restored(true) => drop(self.unsaved.keys.insert(Key::Restored)),
+            Change::Restored(true) => _ = self.unsaved.keys.insert(Key::Restored),
             Change::User(_, Some(user)) => self.restore_user(Arc::unwrap_or_clone(user)),
             Change::Positions(segment, Some(sightings)) => self.checkpoints.restore(segment, sightings),
             Change::Registrations(impu, Some(list)) => self.set_registrations(impu, Arc::unwrap_or_clone(list)),
@@ -206,13 +206,13 @@ impl Mcx {
                 self.state.rosters.entry(id).or_default().restore(number, page);
             }
             Change::GroupState(service, group, Some(state)) => {
-                drop(self.state.group_states.insert((service, group), state))
+                _ = self.state.group_states.insert((service, group), state)
             }
             Change::Negotiation(id, Some(negotiation)) => {
                 self.timers.insert((negotiation.deadline, Timer::Negotiation(id)));
                 self.negotiations.insert(id, negotiation);
             }
-            Change::Acquaintance(peer, Some(known)) => drop(self.acquaintances.insert(peer, known)),
+            Change::Acquaintance(peer, Some(known)) => _ = self.acquaintances.insert(peer, known),
             Change::Document(group, Some(document)) => {
                 if let Err(problem) = self.install_document(document) {
                     tracing::warn!(%group, problem, "the stored group document cannot be read and will be fetched again");

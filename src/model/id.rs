@@ -116,12 +116,14 @@ macro_rules! identity {
         }
 
         impl $name {
+            /// The identity as text.
             pub fn as_str(&self) -> &str {
                 &self.0
             }
 
             /// The text, shared and not copied.
-            pub fn shared(&self) -> Arc<str> {
+            #[allow(dead_code, reason = "not every kind of identity needs it")]
+            pub(crate) fn shared(&self) -> Arc<str> {
                 self.0.clone()
             }
         }

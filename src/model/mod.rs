@@ -3,7 +3,6 @@
 mod address;
 #[expect(missing_docs, reason = "internal")]
 mod event;
-#[allow(missing_docs)]
 mod id;
 mod location;
 mod service;

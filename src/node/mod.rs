@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use self::commits::Commits;
 use crate::auth::Tokens;
-use crate::config::Config;
+use crate::config::{Config, Store};
 use crate::delivery::{Context, Delivery, Endpoint, Fetch, Gate, Held, LinkHealth};
 use crate::directory::Directory;
 use crate::dispatch::{Dispatcher, Tally, unavailable};
@@ -54,7 +54,7 @@ impl Node {
         Node {
             mcx: Mcx::new(config.clone(), directory, now),
             delivery: Delivery::new(config.clone(), now),
-            commits: Commits::new(!matches!(config.store, crate::config::Store::Memory)),
+            commits: Commits::new(!matches!(config.store, Store::Memory)),
             dispatcher: Dispatcher::new(config, tokens),
             gate: Gate::default(),
             was_failed: false,
@@ -139,7 +139,7 @@ impl Node {
                     Held::Response { to, .. } => {
                         endpoint.respond(to, unavailable("the change cannot be stored at the moment"), now)
                     }
-                    Held::Request(request, token) => drop(endpoint.send(request, token, now)),
+                    Held::Request(request, token) => _ = endpoint.send(request, token, now),
                     Held::Releases(alert, slots) => {
                         self.step(endpoint, now, |_, delivery, cx| delivery.roster_changed(alert, slots, cx))
                     }

@@ -1,8 +1,8 @@
 //! The stored form of a page of recipients. It is terse, since an alert writes a line for every recipient.
 //!
-//! A page is `[base, lines]`, a line `[user, inside, since, legs]`, and a leg `[device, round, status, at]`. Times are
+//! A page is `[base, lines]`, a line `[user, flags, since, legs]`, and a leg `[device, round, status, at]`. Times are
 //! microseconds after the base. The round is null for a cancellation. The status is 0 while queued, 1 once sent, and then
-//! the SIP status.
+//! the SIP status. The flags are 1 for inside and 2 for reached.
 
 use std::sync::Arc;
 
@@ -31,8 +31,8 @@ impl Serialize for StoredPage {
             };
             (leg.device, round, status, offset(leg.at))
         };
-        let lines =
-            self.0.iter().map(|to| (&to.user, to.inside.into(), offset(to.since), to.legs.iter().map(leg).collect()));
+        let flags = |to: &Recipient| u8::from(to.inside) | u8::from(to.reached) << 1;
+        let lines = self.0.iter().map(|to| (&to.user, flags(to), offset(to.since), to.legs.iter().map(leg).collect()));
         (base, lines.collect::<Vec<Line<&UserId>>>()).serialize(serializer)
     }
 }
@@ -49,10 +49,11 @@ pub fn read(json: &[u8]) -> serde_json::Result<Page> {
         };
         Leg { device, notice: round.map_or(Notice::Cancellation, Notice::Alert), status, at: time(at) }
     };
-    let recipient = |(user, inside, since, legs): Line<UserId>| Recipient {
+    let recipient = |(user, flags, since, legs): Line<UserId>| Recipient {
         user,
         number: None,
-        inside: inside != 0,
+        inside: flags & 1 != 0,
+        reached: flags & 2 != 0,
         since: time(since),
         legs: legs.into_iter().map(leg).collect(),
     };
@@ -65,7 +66,7 @@ mod tests {
 
     #[test]
     fn a_page_reads_back_as_it_was() {
-        let json = r#"[5000,[["sip:a@b",1,0,[[1,2,200,7],[2,2,480,9]]],["sip:c@d",0,-40,[[0,null,0,3],[3,1,1,4]]]]]"#;
+        let json = r#"[5000,[["sip:a@b",3,0,[[1,2,200,7],[2,2,480,9]]],["sip:c@d",0,-40,[[0,null,0,3],[3,1,1,4]]]]]"#;
         let page = read(json.as_bytes()).unwrap();
         let failed = Leg {
             device: DeviceId(2),

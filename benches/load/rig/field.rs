@@ -68,8 +68,8 @@ impl Field {
         entering.0
     }
 
-    /// Reports per second that the server confirms when it is never kept waiting.
-    pub fn capacity(&mut self, duration: Duration) -> f64 {
+    /// How many reports the server confirms when it is never kept waiting.
+    pub fn flood(&mut self, duration: Duration) -> u32 {
         let (start, mut open, mut confirmed) = (Instant::now(), 0, 0_u32);
         while start.elapsed() < duration || open > 0 {
             while open < 128 && start.elapsed() < duration {
@@ -82,7 +82,7 @@ impl Field {
                 }
             });
         }
-        f64::from(confirmed) / start.elapsed().as_secs_f64()
+        confirmed
     }
 }
 

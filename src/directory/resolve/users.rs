@@ -124,12 +124,13 @@ impl Builder<'_> {
         };
         let per_service =
             Service::ALL.map(|service| ServiceUser { id: same_text(draft.service_id(service)), ..common.clone() });
+        let is_uniform = per_service.iter().all(|own| *own == per_service[0]);
         self.claims.add_groups(Origin::Native, &id, draft.groups);
         User {
             impu: draft.impu.filter(|impu| impu.as_str() != id.as_str()).unwrap_or_else(|| Impu::from(&id)),
             id,
             services: draft.services,
-            per_service,
+            per_service: per_service[..if is_uniform { 1 } else { per_service.len() }].into(),
             name: draft.description.name,
             organization: self.shared.text(draft.description.organization),
             role: self.shared.text(draft.description.role),
@@ -152,7 +153,7 @@ impl Builder<'_> {
         for document in documents.into_iter().flatten() {
             if document.enabled {
                 self.merge_description(&mut user, &document);
-                self.merge_service(&mut user.per_service[document.service as usize], &document);
+                self.merge_service(user.service_mut(document.service), &document);
                 self.claims.add_groups(Origin::Document, &user.id, document.groups);
                 let aliases = document.aliases.into_iter();
                 self.claims.aliases.extend(aliases.map(|alias| Claim::new(Origin::Document, &user.id, alias)));

@@ -38,6 +38,8 @@ pub struct Participant {
     organization: Option<String>,
     role: Option<String>,
     status: Delivery,
+    /// Whether the user acknowledged the alert itself, which `status` no longer tells once they have left or it has ended.
+    reached: bool,
     /// When the user last entered or left.
     since: Stamp,
     acknowledged_at: Option<Stamp>,
@@ -100,6 +102,7 @@ impl Participant {
             organization: entry.and_then(|entry| text(&entry.organization)),
             role: entry.and_then(|entry| text(&entry.role)),
             status: Delivery::of(alert, recipient),
+            reached: recipient.reached,
             since: Stamp(recipient.since),
             acknowledged_at: recipient.acknowledged_at(wanted).map(Stamp),
             sip_status: recipient.failure(wanted),

@@ -80,7 +80,7 @@ impl Watches {
         let bounds: Option<Vec<Vec<Bounds>>> = rule.criteria().map(|c| c.report_bounds(anchor, margin_m)).collect();
         match bounds {
             Some(bounds) => self.by_area.set(id, bounds.concat()),
-            None => drop(self.anywhere.insert(id)),
+            None => _ = self.anywhere.insert(id),
         }
         if rule.criteria().any(|criteria| criteria.uses_affiliation() || criteria.uses_alias()) {
             self.on_status.insert(id);

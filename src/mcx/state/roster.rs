@@ -61,6 +61,8 @@ pub struct Recipient {
     pub number: Option<UserNumber>,
     /// Whether the user meets the criteria, or did when the alert ended.
     pub inside: bool,
+    /// Whether a device acknowledged the alert since the user last entered. It outlasts the legs.
+    pub reached: bool,
     /// When `inside` last changed.
     pub since: Time,
     pub legs: SmallVec<[Leg; 1]>,
@@ -138,10 +140,11 @@ impl Roster {
         }
         let recipient = self.get_mut(slot)?;
         (recipient.inside, recipient.since) = (inside, if crosses { now } else { recipient.since });
+        recipient.reached &= !(crosses && inside);
         Some(&mut recipient.legs)
     }
 
-    fn get_mut(&mut self, slot: Slot) -> Option<&mut Recipient> {
+    pub(in crate::mcx) fn get_mut(&mut self, slot: Slot) -> Option<&mut Recipient> {
         let number = slot.0 as usize / PAGE;
         *self.unsaved.get_mut(number)? = true;
         Arc::make_mut(self.pages.get_mut(number)?).get_mut(slot.0 as usize % PAGE)
@@ -171,7 +174,14 @@ impl Roster {
         let page = Arc::make_mut(&mut self.pages[last]);
         let slot = *vacant.insert(Slot((last * PAGE + page.len()) as u32));
         self.unsaved[last] = true;
-        page.push(Recipient { user: user.clone(), number, inside: false, since: now, legs: SmallVec::new() });
+        page.push(Recipient {
+            user: user.clone(),
+            number,
+            inside: false,
+            reached: false,
+            since: now,
+            legs: SmallVec::new(),
+        });
         slot
     }
 

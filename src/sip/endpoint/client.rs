@@ -113,7 +113,7 @@ impl<T> Endpoint<T> {
             return self.start(request, Owner::Application(token), now);
         };
         self.counters.failures += 1;
-        self.events.push_back(Event::Outcome { token, outcome: Outcome::Failed(failure), first_sent: None });
+        self.events.push_back(Event::Outcome { token, outcome: Outcome::Failed(failure) });
         TransactionId { index: u32::MAX, nonce: 0 }
     }
 
@@ -238,13 +238,13 @@ impl<T> Endpoint<T> {
     }
 
     pub(super) fn finish(&mut self, index: usize, outcome: Outcome) {
-        let Client { owner, first_sent, .. } = self.remove(index);
+        let Client { owner, .. } = self.remove(index);
         match owner {
             Owner::Probe(uri) => self.probe_ended(uri, outcome),
             Owner::Application(token) => {
                 self.counters.timeouts += u64::from(matches!(outcome, Outcome::Timeout));
                 self.counters.failures += u64::from(matches!(outcome, Outcome::Failed(_)));
-                self.events.push_back(Event::Outcome { token, outcome, first_sent });
+                self.events.push_back(Event::Outcome { token, outcome });
             }
         }
     }

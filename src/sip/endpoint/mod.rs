@@ -45,8 +45,8 @@ const PONG: &[u8] = b"\r\n";
 pub enum Event<T> {
     /// To be answered, now or later, with [`Endpoint::respond`] or [`Endpoint::respond_and_forget`].
     Request(Incoming),
-    /// A request of ours has ended. `first_sent` is `None` if it never left.
-    Outcome { token: T, outcome: Outcome, first_sent: Option<Time> },
+    /// A request of ours has ended.
+    Outcome { token: T, outcome: Outcome },
     /// The result of one probe of a watched URI. It is up if it gave any answer but 503.
     Probed { uri: Arc<str>, up: bool, answer: Option<Answer> },
 }

@@ -20,7 +20,7 @@ use super::error::{Result, StoreError};
 use crate::model::{Event, Time};
 
 /// The log is folded into the file at 32 MB, so that a page which changes often is copied once.
-const TUNING: &str = "PRAGMA synchronous = FULL; PRAGMA cache_size = -8192;
+const TUNING: &str = "PRAGMA synchronous = FULL; PRAGMA cache_size = -4096;
     PRAGMA wal_autocheckpoint = 8192; PRAGMA journal_size_limit = 67108864";
 /// How long a commit waits for some other program that is writing to the file.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);

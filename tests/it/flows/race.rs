@@ -21,7 +21,7 @@ fn id(number: usize) -> UserId {
 }
 
 fn log_on(mcx: &mut Mcx, user: UserId) -> Caller {
-    let target = Target { uri: user.shared(), route: Box::default(), flow: None, pinned: false };
+    let target = Target { uri: user.as_str().into(), route: Box::default(), flow: None, pinned: false };
     let (impu, reach) = ((&user).into(), Reach::Direct(Arc::new(target)));
     let registration = Registration {
         impu,

@@ -33,6 +33,7 @@ async fn an_ad_hoc_alert_is_previewed_raised_resized_and_cancelled() {
     alice.wait_for(Event::cancellation).await.unwrap();
     let alert = control.read_until(path, |alert| alert["counts"] == counts(1, 0, 0, 1));
     assert_eq!(column(&alert["participants"], "status"), ["left", "acknowledged"]);
+    assert_eq!(alert["participants"]["items"][0]["reached"], true);
 
     assert_eq!(control.send("DELETE", path, "").expect(200)["active"], false);
     assert_eq!(bob.wait_for(Event::cancellation).await.unwrap().by.as_str(), id("control"));
