@@ -10,6 +10,8 @@ use crate::store::{Batch, Notice, Row};
 
 /// The pause between batches that nobody waits for: acknowledgements, positions and the audit trail.
 const LEISURE: Duration = Duration::from_millis(200);
+/// The same during a fan-out, with which the store may be competing for a core.
+const LEISURE_WHILE_ALERTING: Duration = Duration::from_millis(700);
 /// A store that takes longer than this over a commit counts as failed until it answers.
 const STALL: Duration = Duration::from_secs(3);
 
@@ -21,6 +23,8 @@ pub struct Commits {
     committed: u64,
     failed: bool,
     stalled: bool,
+    /// Whether an alert's recipients are still being found.
+    pub alerting: bool,
     events: Vec<Arc<Event>>,
 }
 
@@ -33,6 +37,7 @@ impl Commits {
             committed: 0,
             failed: false,
             stalled: false,
+            alerting: false,
             events: Vec::new(),
         }
     }
@@ -68,7 +73,7 @@ impl Commits {
             return Some(Time::default());
         }
         let due = if has_changes || !self.events.is_empty() { Some(Time::default()) } else { checkpoint };
-        due.map(|due| due.max(self.submitted_at + LEISURE))
+        due.map(|due| due.max(self.submitted_at + if self.alerting { LEISURE_WHILE_ALERTING } else { LEISURE }))
     }
 
     pub fn submit(&mut self, rows: impl Iterator<Item = Row>, now: Time) -> Batch {

@@ -103,6 +103,7 @@ impl Node {
         let events = self.mcx.take_events().into_iter().map(Arc::new).collect::<Vec<_>>();
         self.live_events.extend(events.iter().cloned());
         self.commits.add_events(events);
+        self.commits.alerting = self.mcx.is_sweeping();
         self.gate.seal(self.commits.batch_for(self.has_changes()), now);
         self.release(endpoint, now);
     }

@@ -58,13 +58,15 @@ pub(super) struct Hop {
     pub sent: u64,
     freed: u64,
     limit: u64,
+    /// A full UDP window opens again only when half of it is free, so that datagrams leave in batches and not one by one.
+    draining: bool,
     /// How many entries of `Hops::holds` name this hop.
     holds: u32,
 }
 
 impl Hop {
     pub fn has_credit(&self) -> bool {
-        self.sent - self.freed < self.limit
+        !self.draining && self.sent - self.freed < self.limit
     }
 
     pub fn first(&self, lane: Lane) -> Option<usize> {
@@ -121,6 +123,7 @@ impl Hops {
                 sent: 0,
                 freed: 0,
                 limit: if udp { settings.udp_window } else { settings.stream_high_water }.max(1) as u64,
+                draining: false,
                 holds: 0,
             })
         })
@@ -183,6 +186,7 @@ impl Hops {
         let hop = &mut self.hops[index];
         let was_blocked = !hop.has_credit();
         hop.freed = sent.clamp(hop.freed, hop.sent);
+        hop.draining = was_blocked && hop.flow.transport == Transport::Udp && hop.sent - hop.freed > hop.limit / 2;
         if was_blocked {
             self.wake(index);
         }

@@ -11,13 +11,15 @@ fn recipients(sent: &[Sent]) -> Vec<String> {
 }
 
 #[test]
-fn a_response_frees_its_slot_and_all_earlier_ones() {
+fn a_response_frees_all_earlier_slots_and_a_full_window_opens_at_half() {
     let mut rig = Rig::new();
     queue(&mut rig, "sip:192.0.2.7", Priority::Alert, 200);
     let burst = rig.sent();
     assert_eq!((burst.len(), rig.sent().len()), (64, 0));
     rig.answer(&burst[9], 200);
-    assert_eq!(rig.sent().len(), 10);
+    assert_eq!(rig.sent().len(), 0);
+    rig.answer(&burst[39], 200);
+    assert_eq!(rig.sent().len(), 40);
     rig.answer(&burst[3], 200);
     assert_eq!(rig.sent().len(), 0);
 }
