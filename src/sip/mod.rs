@@ -5,7 +5,7 @@
 //! task drives both, best on a current-thread runtime:
 //!
 //! ```no_run
-//! # use mcxd::{internals::sip::*, model::Clock};
+//! # use mcxd::internals::{model::Clock, sip::*};
 //! # async fn serve() -> Result<(), NetworkError> {
 //! let (clock, settings) = (Clock::start(), Settings::default());
 //! let listen = ["udp:127.0.0.1:5060".parse().expect("a listen address")];
