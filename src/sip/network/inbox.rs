@@ -26,6 +26,8 @@ pub type Classifier = fn(&[u8]) -> Class;
 /// The inputs of one turn. Few requests, so that the sockets are read again before a kernel buffer fills.
 const PROMPT_PER_TURN: usize = 4096;
 const REQUESTS_PER_TURN: usize = 32;
+/// Fewer while many are being refused, so that reading keeps up: an alert may be waiting in the socket behind them.
+const REQUESTS_WHILE_SHEDDING: usize = 8;
 /// Under overload, one request in this many is taken from the senders that are over their share.
 const EXCESS_TURN: u64 = 4;
 /// From this backlog on a request is copied, so that it does not keep a whole read buffer alive while it waits.
@@ -156,7 +158,9 @@ impl Inbox {
             self.prompt_bytes -= size(&input);
             turn.push(input);
         }
-        turn.extend(std::iter::from_fn(|| self.next_request(now)).take(REQUESTS_PER_TURN).map(Input::Packet));
+        let is_shedding = turn.iter().filter(|input| matches!(input, Input::Shed(_))).count() > 4 * REQUESTS_PER_TURN;
+        let requests = if is_shedding { REQUESTS_WHILE_SHEDDING } else { REQUESTS_PER_TURN };
+        turn.extend(std::iter::from_fn(|| self.next_request(now)).take(requests).map(Input::Packet));
     }
 
     /// The oldest request; or, once that has waited too long or a class is half full, the most important.

@@ -151,7 +151,12 @@ impl Network {
             let socket = Arc::new(UdpSocket::from_std(socket.into())?);
             let (queue, batches) = mpsc::channel(MAX_UDP_BATCHES);
             self.udp_queues.insert(position, queue);
-            self.udp_writers.spawn(udp::write(socket.clone(), batches, shared.clone()));
+            // It writes all that a turn produced. Left to tokio's budget, a backlog of refusals would delay alerts.
+            self.udp_writers.spawn(tokio::task::coop::unconstrained(udp::write(
+                socket.clone(),
+                batches,
+                shared.clone(),
+            )));
             self.readers.spawn(udp::read(socket, position, shared));
         } else {
             socket.listen(BACKLOG)?;
