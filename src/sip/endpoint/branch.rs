@@ -41,9 +41,9 @@ impl Branch {
     }
 
     fn read(text: &[u8]) -> Option<Branch> {
-        // Without branches on the digits, which are random. Text that is not hex gives a branch that names nothing.
-        let digit = |byte: &u8| u128::from((byte & 15) + 9 * (byte >> 6)) & 15;
-        let packed = text.get(..Branch::LENGTH)?.iter().fold(0, |packed, byte| packed << 4 | digit(byte));
+        let mut bytes = [0; 16];
+        hex::decode_to_slice(text.get(..Branch::LENGTH)?, &mut bytes[3..]).ok()?;
+        let packed = u128::from_be_bytes(bytes);
         let id = TransactionId { nonce: (packed >> 40) as u64, index: (packed >> 8) as u32 };
         Some(Branch { id, attempt: packed as u8 })
     }
@@ -60,5 +60,19 @@ impl Branch {
     pub fn parse(response: &Bytes) -> Option<(u16, Branch)> {
         let response = Response::parse(response).ok()?;
         Some((response.status, Branch::read(response.via()?.branch()?.as_bytes().get("z9hG4bK".len()..)?)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_hex_digits_that_were_written_are_read() {
+        let branch = Branch { id: TransactionId { index: 0x99, nonce: 0xfedc_ba98_7654_3210 }, attempt: 9 };
+        let text = String::from_utf8(branch.text().into()).unwrap();
+        assert_eq!(Branch::read(text.as_bytes()), Some(branch));
+        assert_eq!(Branch::read(text.replace('9', "p").as_bytes()), None);
+        assert_eq!(Branch::read(&text.as_bytes()[1..]), None);
     }
 }
