@@ -1,7 +1,7 @@
 //! The one way in which a user's state changes.
 //!
 //! A procedure edits a copy and commits it. The indexes, the notifications, what partners are owed and the user's place
-//! in every alert all follow from the difference, so no procedure can forget one of them.
+//! in every alert all follow from the difference, so no procedure can forget one of them. Only a position has a short cut.
 
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ impl Mcx {
         let (Some(number), from) = (user.number, user.devices[index].point()) else { return };
         let Some(mut entry) = self.state.users.get_mut(&user.id) else { return };
         drop(user);
-        self.numbers.remove(number);
+        self.numbers.release(number);
         Arc::make_mut(&mut entry).devices[index].position = Some(position);
         let user = entry.clone();
         drop(entry);

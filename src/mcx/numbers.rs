@@ -6,10 +6,10 @@ use std::sync::Arc;
 use slab::Slab;
 
 use super::{UserNumber, UserState};
-use crate::model::Service;
+use crate::model::{Service, touch};
 
 #[derive(Default)]
-pub(super) struct Numbers(Slab<Arc<UserState>>);
+pub(super) struct Numbers(Slab<Option<Arc<UserState>>>);
 
 impl Numbers {
     pub fn count(&self) -> usize {
@@ -21,15 +21,20 @@ impl Numbers {
     }
 
     pub fn get(&self, number: UserNumber) -> Option<&Arc<UserState>> {
-        self.0.get(number.0 as usize)
+        self.0.get(number.0 as usize)?.as_ref()
     }
 
-    /// `number` is in use, or is [`Numbers::next`], which is the one that was removed last.
+    /// `number` is in use, or is [`Numbers::next`].
     pub fn set(&mut self, number: UserNumber, user: Arc<UserState>) {
         match self.0.get_mut(number.0 as usize) {
-            Some(entry) => *entry = user,
-            None => _ = self.0.insert(user),
+            Some(entry) => *entry = Some(user),
+            None => _ = self.0.insert(Some(user)),
         }
+    }
+
+    /// Lets go of the state and keeps the number, so that the state can be changed in place and then set again.
+    pub fn release(&mut self, number: UserNumber) {
+        self.0.get_mut(number.0 as usize).map(Option::take);
     }
 
     pub fn remove(&mut self, number: UserNumber) {
@@ -46,7 +51,6 @@ impl Numbers {
         let level = |read: &dyn Fn(&UserState) -> usize| {
             black_box(numbers.iter().filter_map(|number| self.get(*number)).fold(0, |all, user| all ^ read(user)));
         };
-        let ends = |text: &str| usize::from(text.bytes().next().unwrap_or(0) ^ text.bytes().last().unwrap_or(0));
         level(&|user| {
             let device = user.devices.first().map_or(0, |device| {
                 device.id.0 as usize ^ device.registration.impu.as_str().len() ^ usize::from(device.position.is_some())
@@ -58,14 +62,14 @@ impl Numbers {
             let target =
                 target.map_or(0, |target| Arc::strong_count(target) ^ target.uri.len() ^ usize::from(target.pinned));
             target
-                ^ ends(user.id.as_str())
+                ^ touch(user.id.as_str())
                 ^ user.service_id(service).as_str().len()
                 ^ usize::from(user.is_bound(service))
         });
         level(&|user| {
             let texts = user.devices.first().map(|device| &device.registration);
-            texts.map_or(0, |own| ends(own.impu.as_str()) ^ ends(&own.reach.target().uri))
-                ^ ends(user.service_id(service).as_str())
+            texts.map_or(0, |own| touch(own.impu.as_str()) ^ touch(&own.reach.target().uri))
+                ^ touch(user.service_id(service).as_str())
         });
     }
 }

@@ -204,8 +204,12 @@ identity!(
 
 /// Brings identities into the cache all at once, where the work that follows would wait for each in turn.
 pub(crate) fn prefetch<'a>(users: impl Iterator<Item = &'a UserId>) {
-    let ends = |text: &[u8]| text.first().unwrap_or(&0) ^ text.last().unwrap_or(&0);
-    std::hint::black_box(users.fold(0, |all, user| all ^ ends(user.0.as_bytes())));
+    std::hint::black_box(users.fold(0, |all, user| all ^ touch(&user.0)));
+}
+
+/// Reads both ends of a short text, and so all its cache lines.
+pub(crate) fn touch(text: &str) -> usize {
+    usize::from(text.bytes().next().unwrap_or(0) ^ text.bytes().next_back().unwrap_or(0))
 }
 
 /// Reads one kind of identity as another, for the fields that the standard lets hold either.

@@ -9,8 +9,8 @@ mod service;
 mod time;
 
 pub use address::Transport;
-pub(crate) use id::prefetch;
 pub use id::{AliasId, ClientId, Domain, GroupId, IdError, Impu, UserId};
+pub(crate) use id::{prefetch, touch};
 pub(crate) use internal::*;
 pub use location::{Cell, Coordinate, Location, LocationDetail};
 pub use service::Service;

@@ -95,7 +95,7 @@ impl Mcx {
             .retain(|id| self.state.peer_of(id).is_some() && source.as_ref().is_none_or(|source| !source.serves(id)));
         let mut moves = Moves::default();
         for id in gateways {
-            self.place(alert, &id, true, &[DeviceId::PEER], now, &mut moves);
+            self.place(alert, (&id, None), true, &[DeviceId::PEER], now, &mut moves);
         }
         self.announce_moves(alert.id, moves);
     }

@@ -207,15 +207,15 @@ impl Mcx {
     /// Sends the alert once more to a user of another system who is in it.
     pub(in crate::mcx) fn alert_again(&mut self, alert: &Alert, user: &UserId, now: Time) {
         let mut moves = Moves::default();
-        self.place(alert, user, true, &[], now, &mut Moves::default());
-        self.place(alert, user, true, &[DeviceId::PEER], now, &mut moves);
+        self.place(alert, (user, None), true, &[], now, &mut Moves::default());
+        self.place(alert, (user, None), true, &[DeviceId::PEER], now, &mut moves);
         self.announce_moves(alert.id, moves);
     }
 
     fn keep_only(&mut self, alert: &Alert, partner: &Peer, kept: &Set<UserId>, now: Time) {
         let mut moves = Moves::default();
         for user in self.insiders(alert.id).iter().filter(|user| partner.serves(user) && !kept.contains(*user)) {
-            self.place(alert, user, false, &[DeviceId::PEER], now, &mut moves);
+            self.place(alert, (user, None), false, &[DeviceId::PEER], now, &mut moves);
         }
         self.announce_moves(alert.id, moves);
     }
@@ -227,7 +227,7 @@ impl Mcx {
         let mut moves = Moves::default();
         for user in users.iter().filter(|user| **user != alert.initiator) {
             if inside || self.state.is_inside(alert.id, user) {
-                self.place(alert, user, inside, &[DeviceId::PEER], now, &mut moves);
+                self.place(alert, (user, None), inside, &[DeviceId::PEER], now, &mut moves);
             }
         }
         self.announce_moves(alert.id, moves);

@@ -24,11 +24,11 @@ impl Mcx {
         now: Time,
         moves: &mut Moves,
     ) {
-        let alert = &*watch.alert;
-        let was_inside = self.state.is_inside(alert.id, id);
         if !self.is_decided_here(watch, id) {
             return;
         }
+        let alert = &*watch.alert;
+        let was_inside = self.state.is_inside(alert.id, id);
         let inside = self.belongs(watch, user, was_inside, now)
             || (was_inside
                 && self.watches.is_unverified(id, alert.id)
@@ -38,7 +38,7 @@ impl Mcx {
             let reachable =
                 user.filter(|user| alert.kind != AlertKind::Group || user.is_affiliated(alert.service, &alert.group));
             let devices = reachable.map(|user| user.endpoints(alert.service)).unwrap_or_default();
-            self.place_numbered(alert, (id, user.and_then(|user| user.number)), inside, &devices, now, moves);
+            self.place(alert, (id, user.and_then(|user| user.number)), inside, &devices, now, moves);
         }
     }
 
@@ -78,20 +78,9 @@ impl Mcx {
         }
     }
 
-    /// Puts the user inside or outside, with a leg for each of `devices`. Doing it again changes nothing.
+    /// Puts the user inside or outside, with a leg for each of `devices`. Doing it again changes nothing. The
+    /// number, where the caller has it, spares delivery a look-up.
     pub(in crate::mcx) fn place(
-        &mut self,
-        alert: &Alert,
-        user: &UserId,
-        inside: bool,
-        devices: &[DeviceId],
-        now: Time,
-        moves: &mut Moves,
-    ) {
-        self.place_numbered(alert, (user, None), inside, devices, now, moves);
-    }
-
-    fn place_numbered(
         &mut self,
         alert: &Alert,
         (user, number): (&UserId, Option<UserNumber>),

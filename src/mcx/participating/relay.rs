@@ -61,7 +61,7 @@ impl Mcx {
             Some(alert) if !self.state.is_inside(alert.id, to) => alert,
             _ => self.open_relayed(peer, about, content, now)?,
         };
-        self.place(&alert, &user.id, true, &user.endpoints(about.service), now, &mut Moves::default());
+        self.place(&alert, (&user.id, user.number), true, &user.endpoints(about.service), now, &mut Moves::default());
         // Even one who was in it may be owed it: another user's notification may have begun a new round.
         let slots = self.state.recipient(alert.id, &user.id).map(|(slot, _)| slot).into_iter().collect();
         self.effects.push(Effect::Entered { alert: alert.id, slots });
@@ -128,7 +128,7 @@ impl Mcx {
             self.owe_cancellation(&alert, to, &devices, now);
         } else if alert.is_active() && self.state.is_inside(alert.id, to) {
             let mut moves = Moves::default();
-            self.place(&alert, to, false, &devices, now, &mut moves);
+            self.place(&alert, (to, None), false, &devices, now, &mut moves);
             self.announce_moves(alert.id, moves);
             self.end_if_deserted(&alert, now);
         } else {
