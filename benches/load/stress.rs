@@ -1,6 +1,5 @@
 //! Overload, loss, and a long run.
 
-use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use mcxd::model::Transport;
@@ -9,44 +8,9 @@ use rand::{RngExt, SeedableRng};
 
 use crate::fan_out::{Arrivals, alert};
 use crate::rig::field::{Field, Pace, USERS};
+use crate::rig::incidents::Incidents;
 use crate::rig::region::{ALERTS_ONLY, DOMAIN, Region, group_of, home};
-use crate::rig::{in_ms, quantile, spread};
-
-/// Alerts that are raised and later cancelled, each by another user.
-#[derive(Default)]
-struct Incidents {
-    /// By request number: the user, and when it was sent.
-    asked: HashMap<u64, (usize, Instant)>,
-    active: VecDeque<(usize, String)>,
-    accepted_ms: Vec<f64>,
-    /// The statuses of all other requests.
-    statuses: std::collections::BTreeMap<usize, usize>,
-}
-
-impl Incidents {
-    fn raise(&mut self, field: &mut Field, turn: usize, at_once: usize) {
-        let user = 1_000 + turn % 50_000;
-        self.asked.insert(field.region.core.send(&field.alert_by(user)), (user, Instant::now()));
-        if self.active.len() >= at_once
-            && let Some((user, group)) = self.active.pop_front()
-        {
-            field.region.core.send(&field.region.user(user).cancel(&group));
-        }
-    }
-
-    fn poll(&mut self, field: &mut Field) {
-        field.region.core.poll(|message| {
-            let Some((number, status)) = message.response() else { return };
-            match self.asked.remove(&number).filter(|_| status == 200) {
-                Some((user, since)) => {
-                    self.accepted_ms.push(in_ms(since.elapsed()));
-                    self.active.push_back((user, message.group()));
-                }
-                None => *self.statuses.entry(status).or_default() += 1,
-            }
-        });
-    }
-}
+use crate::rig::{quantile, spread};
 
 pub fn overload() {
     for transport in [Transport::Tcp, Transport::Udp] {
@@ -72,6 +36,10 @@ pub fn overload() {
             incidents.statuses
         );
         println!("  of {} alerts, accepted: {}", alerts.count, spread(&incidents.accepted_ms));
+        if transport == Transport::Udp {
+            let ([server, driver], again) = (field.region.core.kernel_drops(), incidents.retransmitted);
+            println!("  the kernel dropped {server} at the server and {driver} at the driver; {again} retransmissions");
+        }
         println!("  resident MB every 5 s: {memory:?}");
     }
 }

@@ -96,15 +96,31 @@ impl Core {
     /// Queues a request, and returns the number that its response will have.
     pub fn send(&mut self, request: &Request) -> u64 {
         self.sent += 1;
+        self.send_as(request, self.sent);
+        self.sent
+    }
+
+    /// With the number of an earlier request, it is a retransmission.
+    pub fn send_as(&mut self, request: &Request, number: u64) {
         if self.transport == Transport::Udp {
             let mut bytes = Vec::with_capacity(request.rest.len() + 200);
-            request.write(&mut bytes, &self.vias[0], self.sent);
+            request.write(&mut bytes, &self.vias[0], number);
             let SocketAddr::V4(server) = self.server else { unreachable!("loopback addresses are IPv4") };
             self.datagrams.push((server.into(), bytes));
         } else {
-            request.write(&mut self.streams[0].output, &self.vias[1], self.sent);
+            request.write(&mut self.streams[0].output, &self.vias[1], number);
         }
-        self.sent
+    }
+
+    /// The datagrams that the kernel has dropped for want of room, at the server's socket and at this one.
+    pub fn kernel_drops(&self) -> [u64; 2] {
+        let table = std::fs::read_to_string("/proc/net/udp").unwrap();
+        [self.server, self.address].map(|address| {
+            let SocketAddr::V4(address) = address else { unreachable!("loopback addresses are IPv4") };
+            let key = format!("{:08X}:{:04X}", u32::from_ne_bytes(address.ip().octets()), address.port());
+            let row = table.lines().find(|row| row.split_whitespace().nth(1) == Some(&key));
+            row.and_then(|row| row.split_whitespace().last()?.parse().ok()).expect("the socket in /proc/net/udp")
+        })
     }
 
     /// Moves what can be moved without waiting, and answers every request with 200.

@@ -3,6 +3,7 @@
 pub mod core;
 pub mod field;
 pub mod floor;
+pub mod incidents;
 pub mod kamailio;
 pub mod machine;
 #[allow(dead_code, reason = "the tests use the rest")]
