@@ -17,7 +17,9 @@ pub struct LocationReport {
 }
 
 impl Mcx {
-    pub fn report_location(&mut self, caller: &Caller, report: LocationReport, now: Time) {
+    pub fn report_location(&mut self, caller: &Caller, mut report: LocationReport, now: Time) {
+        // Oldest first, so that each adds what the later ones lack.
+        report.measurements.sort_by_key(|it| (it.measured_at.unwrap_or(Time::NEVER), !it.has_fix()));
         self.update_position(caller, &report.measurements, report.ue_label, now);
         self.answer_location_requests(&caller.user, caller.device);
     }
@@ -32,9 +34,11 @@ impl Mcx {
         let Some(user) = self.state.user(&caller.user) else { return };
         let Some(index) = user.devices.iter().position(|device| Some(device.id) == caller.device) else { return };
         let (device, mut position) = (&user.devices[index], None);
-        for measurement in measurements.iter().filter(|measurement| measurement.has_fix()) {
+        for measurement in measurements {
             let last = position.as_ref().or(device.position.as_ref());
-            if last.is_none_or(|last| !is_older(measurement, last, now)) {
+            if !measurement.has_fix() {
+                position = last.and_then(|last| with_motion(last, measurement, now)).or(position);
+            } else if last.is_none_or(|last| !is_older(measurement, last, now)) {
                 position = Some(self.merge(last.cloned(), measurement.clone(), now));
             }
         }
@@ -54,9 +58,13 @@ impl Mcx {
 
     /// A report of a cell alone does not erase the coordinate, nor one of a coordinate alone the cell.
     fn merge(&self, last: Option<Position>, location: Location, now: Time) -> Position {
-        let at = location.measured_at.map_or(now, |measured_at| measured_at.min(now));
-        let mut new = Position { location, received_at: now, coordinate_at: at, cells_at: at };
+        let at = taken_at(&location, now);
+        let mut new = Position { location, received_at: now, coordinate_at: at, cells_at: at, motion_at: None };
         let Some(last) = last else { return new };
+        if last.motion_at > Some(at) {
+            copy_motion(&last.location, &mut new.location);
+            new.motion_at = last.motion_at;
+        }
         if new.location.coordinate.is_none() && last.location.coordinate.is_some() {
             (new.location.coordinate, new.coordinate_at) = (last.location.coordinate, last.coordinate_at);
         }
@@ -71,6 +79,30 @@ impl Mcx {
         }
         new
     }
+}
+
+fn taken_at(measurement: &Location, now: Time) -> Time {
+    measurement.measured_at.map_or(now, |measured_at| measured_at.min(now))
+}
+
+/// The position with the altitude or the velocity of a measurement that has no fix. It is neither moved nor made fresh.
+fn with_motion(last: &Position, measurement: &Location, now: Time) -> Option<Position> {
+    let (at, mut new) = (taken_at(measurement, now), last.clone());
+    let is_news = at >= last.taken_at() && Some(at) >= last.motion_at;
+    (is_news && copy_motion(measurement, &mut new.location)).then_some(Position { motion_at: Some(at), ..new })
+}
+
+/// Returns whether there was any.
+fn copy_motion(from: &Location, to: &mut Location) -> bool {
+    let Some(from) = from.detail.as_deref().filter(|it| it.altitude.is_some() || it.bearing_and_speed.is_some()) else {
+        return false;
+    };
+    let to = to.detail.get_or_insert_default();
+    if from.altitude.is_some() {
+        (to.altitude, to.vertical_accuracy) = (from.altitude, from.vertical_accuracy);
+    }
+    to.bearing_and_speed = from.bearing_and_speed.or(to.bearing_and_speed);
+    true
 }
 
 /// Whether a report was measured before the stored one. A stored time in the far future does not count as later.

@@ -79,6 +79,9 @@ pub struct Position {
     /// When the coordinate and the cells were measured, never later than their arrival.
     pub coordinate_at: Time,
     pub cells_at: Time,
+    /// When the altitude or the velocity was measured, if that was without a fix.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub motion_at: Option<Time>,
 }
 
 impl Position {

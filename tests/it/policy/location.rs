@@ -140,16 +140,72 @@ fn every_field_of_a_report_is_kept_and_passed_on() {
 fn of_several_measurements_in_the_early_form_the_newest_counts() {
     in_each_service("", |mc, service| {
         let [bob, control] = mc.radios_in(service, ["bob", "control"]);
-        let measurement = |(latitude, age): (u32, u64)| {
-            format!(
-                "<CurrentLocation><CurrentCoordinate><longitude>5</longitude><latitude>{latitude}</latitude>\
-                 </CurrentCoordinate><anyExt><locTimestamp>{}</locTimestamp></anyExt></CurrentLocation>",
-                mc.sim.now() - secs(age)
-            )
-        };
+        let measurement = |(latitude, age)| measurement(&bob, age, &point(latitude), "");
         bob.ok(report_of(&bob, &[(100, 9), (200, 1), (300, 5)].map(measurement).concat()));
         control.ok(ask(&control, &[&bob]));
         control.one(Kind::LocationReport).assert_field("latitude", "200").assert_field("longitude", "5");
+    });
+}
+
+/// One measurement, taken `age` seconds ago. `place` stands before its `anyExt`, and `more` inside.
+fn measurement(radio: &Radio, age: u64, place: &str, more: &str) -> String {
+    let at = radio.system.sim.now() - secs(age);
+    format!("<CurrentLocation>{place}<anyExt><locTimestamp>{at}</locTimestamp>{more}</anyExt></CurrentLocation>")
+}
+
+fn point(latitude: u32) -> String {
+    format!("<CurrentCoordinate><longitude>5</longitude><latitude>{latitude}</latitude></CurrentCoordinate>")
+}
+
+fn velocity(speed: u16) -> (String, String) {
+    let octets = format!("000E{speed:04X}000000");
+    (format!("<CL_BearingAndSpeed><BearingAndSpeed>{octets}</BearingAndSpeed></CL_BearingAndSpeed>"), octets)
+}
+
+#[test]
+fn the_measurements_of_one_report_add_up_in_whatever_order() {
+    let ecgi = format!("310260{:028b}", 7);
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        let measurements = [
+            measurement(&bob, 1, "", &velocity(80).0),
+            measurement(&bob, 2, &format!("<CurrentServingEcgi><Ecgi>{ecgi}</Ecgi></CurrentServingEcgi>"), ""),
+            measurement(&bob, 2, "", "<altitude><twobytes>410</twobytes></altitude>"),
+            measurement(&bob, 5, &point(100), ""),
+        ];
+        bob.ok(report_of(&bob, &measurements.concat()));
+        control.ok(ask(&control, &[&bob]));
+        let report = control.one(Kind::LocationReport);
+        report.assert_field("latitude", "100").assert_field("CurrentServingEcgi", &ecgi);
+        report.assert_field("altitude", "410").assert_field("BearingAndSpeed", &velocity(80).1);
+    });
+}
+
+#[test]
+fn a_speed_alone_is_kept_in_order_and_neither_moves_nor_freshens_the_position() {
+    in_each_service("location.stale_after_s = 60", |mc, service| {
+        let [alice, bob, control] = mc.radios_in(service, ["alice", "bob", "control"]);
+        let send = |age, place: &str, more: &str| bob.ok(report_of(&bob, &measurement(&bob, age, place, more)));
+        let known = || {
+            control.ok(ask(&control, &[&bob]));
+            let report = control.one(Kind::LocationReport);
+            (report.field("latitude").unwrap(), report.field("BearingAndSpeed"))
+        };
+        send(9, &point(100), "");
+        send(3, "", &velocity(80).0);
+        send(4, "", &velocity(70).0);
+        assert_eq!(known(), ("100".to_owned(), Some(velocity(80).1)));
+        send(5, &point(200), &velocity(60).0);
+        assert_eq!(known(), ("200".to_owned(), Some(velocity(80).1)));
+        send(1, &point(300), "");
+        assert_eq!(known(), ("300".to_owned(), None));
+
+        mc.sim.advance(secs(90));
+        send(0, "", &velocity(80).0);
+        alice.raise("circle:0;0;1000");
+        bob.none(Kind::Alert);
+        send(0, &point(300), "");
+        bob.one(Kind::Alert);
     });
 }
 
