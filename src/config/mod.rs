@@ -22,7 +22,7 @@ pub use server::{Audit, Limits, Log, LogFormat, Store};
 pub use sip::Sip;
 use toml::de::DeTable;
 
-use crate::model::Domain;
+use crate::model::{Domain, SystemId};
 pub use crate::source::Secret;
 use crate::source::{Checked, Problem, Source, Table, parse_toml, verdict};
 
@@ -30,6 +30,7 @@ use crate::source::{Checked, Problem, Source, Table, parse_toml, verdict};
 pub struct Config {
     /// The host of the service identities `sip:mcptt@`, `sip:mcvideo@` and `sip:mcdata@`.
     pub domain: Domain,
+    pub system_id: SystemId,
     /// Files and folders.
     pub directory: Vec<PathBuf>,
     pub store: Store,
@@ -63,6 +64,11 @@ impl Config {
         verdict(config, problems)
     }
 
+    /// The identity of the partner with this domain.
+    pub fn system_id_of(&self, domain: &Domain) -> Option<SystemId> {
+        self.partners.iter().find(|partner| partner.domain == *domain).map(|partner| partner.system_id.clone())
+    }
+
     /// Gives what could be read even if there are errors, so that the directory can be checked in the same run.
     pub(crate) fn load_leniently(path: &Path) -> (Option<Config>, Vec<Problem>) {
         Source::read(path).map_or_else(|problem| (None, vec![problem]), |source| Config::from_source(&source))
@@ -82,6 +88,7 @@ impl Config {
 
     fn read(table: &mut Table, document: &DeTable) -> Option<Config> {
         let domain: Option<Domain> = table.require("domain");
+        let system_id = values::system_id(table, domain.as_ref());
         let directory = table.require("directory").unwrap_or_default();
         let store = table.get("store").unwrap_or_else(|| Store::Sqlite(table.place().source().resolve("mcxd.db")));
         let sip = table.section("sip", Sip::read).unwrap_or_default();
@@ -104,6 +111,7 @@ impl Config {
         }
         Some(Config {
             domain,
+            system_id: system_id?,
             directory,
             store,
             sip,

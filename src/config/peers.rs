@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use ipnet::IpNet;
 
-use super::values::{HOUR_S, file, http_url, next_hops};
-use crate::model::{Domain, Impu, Service, UserId};
+use super::values::{HOUR_S, file, http_url, next_hops, system_id};
+use crate::model::{Domain, Impu, Service, SystemId, UserId};
 use crate::source::{Secret, Table, from_field};
 
 /// Another MC system.
@@ -14,6 +14,7 @@ use crate::source::{Secret, Table, from_field};
 pub struct Partner {
     /// The host of its users and groups.
     pub domain: Domain,
+    pub system_id: SystemId,
     /// SIP URIs in order of preference. Empty: `sip.next_hop`, or else a DNS look-up of the domain.
     pub next_hop: Vec<Arc<str>>,
     pub trusted: Vec<IpNet>,
@@ -57,6 +58,7 @@ impl Partner {
         let domain = table.require("domain");
         let participating_psi = Psis::read(table, "participating_psi", domain.as_ref());
         let controlling_psi = Psis::read(table, "controlling_psi", domain.as_ref());
+        let system_id = system_id(table, domain.as_ref());
         // The fields that can end the reading come last, after every key has been asked for.
         Some(Partner {
             next_hop: next_hops(table),
@@ -68,6 +70,7 @@ impl Partner {
             certificate_name: table.get("certificate_name"),
             follow_interval_s: table.number("follow_interval_s", 1..=HOUR_S).unwrap_or(5),
             domain: domain?,
+            system_id: system_id?,
             participating_psi: participating_psi?,
             controlling_psi: controlling_psi?,
         })

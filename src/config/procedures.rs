@@ -16,11 +16,20 @@ pub struct Adhoc {
     pub allow_calls: bool,
     /// The shortest time between two participant lists of one alert.
     pub list_interval_ms: u64,
+    /// Whether a user's affiliation status lists the ad hoc groups that they are in.
+    pub show_in_status: bool,
 }
 
 impl Default for Adhoc {
     fn default() -> Adhoc {
-        Adhoc { enabled: true, default_criteria: None, leave_margin_m: 50, allow_calls: true, list_interval_ms: 1000 }
+        Adhoc {
+            enabled: true,
+            default_criteria: None,
+            leave_margin_m: 50,
+            allow_calls: true,
+            list_interval_ms: 1000,
+            show_in_status: false,
+        }
     }
 }
 
@@ -33,6 +42,7 @@ impl Adhoc {
             leave_margin_m: table.number("leave_margin_m", 0..=MAX_METRES).unwrap_or(default.leave_margin_m),
             allow_calls: table.get("allow_calls").unwrap_or(default.allow_calls),
             list_interval_ms: table.number("list_interval_ms", 1..=600_000).unwrap_or(default.list_interval_ms),
+            show_in_status: table.get("show_in_status").unwrap_or(default.show_in_status),
         }
     }
 }

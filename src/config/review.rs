@@ -2,7 +2,7 @@
 
 use ipnet::IpNet;
 
-use super::{AuthMode, Config, Http, Store};
+use super::{AuthMode, Config, Http, Partner, Store};
 use crate::model::{Domain, Transport};
 use crate::source::Problem;
 
@@ -116,6 +116,14 @@ impl Review<'_> {
             }
             domains.push(peer.domain);
             self.peer(&peer);
+        }
+        let mut systems = vec![(&config.system_id, &config.domain)];
+        for (n, Partner { system_id, domain, .. }) in config.partners.iter().enumerate() {
+            // A repeated domain has been reported, and gives a repeated identity by default.
+            if let Some((_, other)) = systems.iter().find(|(id, other)| *id == system_id && *other != domain) {
+                self.error(&format!("partners.{n}.system_id"), format!("{system_id} already identifies {other}"));
+            }
+            systems.push((system_id, domain));
         }
         for (n, iwf) in config.iwfs.iter().enumerate() {
             if config.iwfs[..n].iter().any(|earlier| earlier.id == iwf.id) {

@@ -145,3 +145,14 @@ fn an_incomplete_entry_does_not_shift_the_lines_of_the_next() {
     let text = "[[partners]]\nadhoc = true\n[[partners]]\ntrusted = '127.0.0.2'\ndomain = 'mc.example.org'";
     assert_problems(&load(text).unwrap_err(), &[(3, "domain is missing"), (7, "already ours")]);
 }
+
+#[test]
+fn each_system_has_a_uri_of_its_own() {
+    let partner = |id: &str| format!("[[partners]]\ndomain = 'p.example.org'\ntrusted = '127.0.0.2'\n{id}");
+    let (config, _) = load(&partner("")).unwrap();
+    let ids = [&config.system_id, &config.partners[0].system_id].map(ToString::to_string);
+    assert_eq!(ids, ["sip:mc.example.org", "sip:p.example.org"]);
+    for (id, problem) in [("SIP:MC.example.org", "already identifies mc.example.org"), ("east", "is not a URI")] {
+        assert_problems(&load(&partner(&format!("system_id = '{id}'"))).unwrap_err(), &[(6, problem)]);
+    }
+}

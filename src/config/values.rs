@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ipnet::IpNet;
 
 use crate::model::Impu;
+use crate::model::{Domain, SystemId};
 use crate::source::{Field, Table, from_field};
 
 pub const HOUR_S: u64 = 3600;
@@ -85,4 +86,9 @@ pub fn http_url(table: &mut Table, key: &'static str) -> Option<String> {
         field.place().error(format!("{key}: needs a URL that starts with https:// or http://"));
     }
     Some(text.to_owned())
+}
+
+/// By default, the domain as a SIP URI.
+pub(super) fn system_id(table: &mut Table, domain: Option<&Domain>) -> Option<SystemId> {
+    table.get("system_id").or_else(|| format!("sip:{}", domain?).parse().ok())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::errands::ErrandId;
 use super::subscriber::Interest;
-use crate::mcx::DeviceId;
+use crate::mcx::{DeviceId, Resource};
 use crate::model::{AlertId, Domain, GroupId, Map, Service, Time, UserId};
 use crate::sip::DialogId;
 
@@ -17,7 +17,7 @@ pub enum Duty {
     Expire(DialogId),
     /// An ad hoc alert's participant lists.
     List(AlertId),
-    Publish(UserId, Service, GroupId),
+    Publish(UserId, Service, Resource),
     Subscribe(Interest),
     Query(AlertId, Domain),
     Userlist(AlertId),

@@ -124,9 +124,14 @@ impl Delivery {
     pub fn relay(&mut self, to: &Addressee, info: &Info, cx: &mut Context) {
         let template =
             with_open_body(self.addressing.message_headers(to.service), body::Template::new(to.service, info, None));
-        let subject =
-            info.calling_group_id.clone().filter(|_| info.client_id.is_some()).map(|group| ("receipt", group));
-        self.send_template(to, &template, subject, Priority::Normal, cx);
+        let group = info.calling_group_id.clone();
+        if info.participants.is_some() {
+            let part = info.list_part.map_or(1, |part| part.index);
+            self.send_template(to, &template, Some(("list", group, part)), Priority::Low, cx);
+        } else {
+            let subject = group.filter(|_| info.client_id.is_some()).map(|group| ("receipt", group));
+            self.send_template(to, &template, subject, Priority::Normal, cx);
+        }
     }
 
     /// Passes our user's request to another system. A [`Completion::Forwarded`] follows.

@@ -36,8 +36,8 @@ pub use wording::{alert_content, cancellation_request, indicating};
 
 use self::duty::{Duties, Duty, Next};
 use crate::config::Config;
-use crate::mcx::{AlertKind, Effect, Mcx, NegotiationId, Query, Slot};
-use crate::model::{AlertId, ClientId, Time, UserId};
+use crate::mcx::{AlertKind, Cause, Effect, Mcx, NegotiationId, Query, Slot, Stake};
+use crate::model::{AlertId, Time, UserId};
 use crate::sip::{self, Outcome, Outgoing};
 
 pub type Endpoint = sip::Endpoint<Token>;
@@ -53,7 +53,7 @@ enum Purpose {
 /// What a duty's request said, where its outcome cannot be understood without that.
 enum Sent {
     Plain,
-    Clients(Vec<ClientId>),
+    Stake(Stake),
     Query(Query),
     /// A NOTIFY, with the p-id that it echoed.
     Echo(Option<Arc<str>>),
@@ -139,12 +139,16 @@ impl Delivery {
             }
             Effect::Aliases { user, service, cause, changed } => {
                 self.user_changed(&user, (service, true), &cause, changed, cx.now);
-                self.holders_changed(&user, service, cx);
+            }
+            Effect::Holder { alias, service, user, cause, changed } => {
+                self.holder_changed((alias, user), service, &cause, changed, cx.now)
             }
             Effect::GroupData { group, service, member, cause } => {
                 self.group_changed(&group, service, member, &cause, cx)
             }
-            Effect::Publish { user, service, group } => self.duties.raise(Duty::Publish(user, service, group), cx.now),
+            Effect::Publish { user, service, resource } => {
+                self.duties.raise(Duty::Publish(user, service, resource), cx.now)
+            }
             Effect::Query { alert, partner, following } => self.query_changed(alert, partner, following, cx),
             Effect::Cancel { caller, request, adhoc } => self.pass_on_cancellation(&caller, &request, adhoc, cx),
             Effect::Userlist(query) => self.userlist_wanted(query, cx.now),
@@ -161,6 +165,9 @@ impl Delivery {
         let Some(alert) = cx.mcx.state().alert(alert) else { return };
         if alert.kind == AlertKind::Query {
             return self.userlist_changed(alert.id, slots, cx.now);
+        }
+        if alert.kind == AlertKind::Adhoc {
+            self.group_changed(&alert.group, alert.service, None, &Cause::default(), cx);
         }
         self.list_changed(&alert, cx.now);
         self.notify_recipients(&alert, slots, cx);
@@ -208,7 +215,7 @@ impl Delivery {
             Duty::Reporting(user, service, device) => plain(self.compose_reporting(user, *service, *device, cx)),
             Duty::Notify(dialog) => self.compose_notify(dialog, cx),
             Duty::Subscribe(interest) => self.compose_subscribe(interest, cx),
-            Duty::Publish(user, service, group) => self.compose_publish((user, *service, group), cx),
+            Duty::Publish(user, service, resource) => self.compose_publish((user, *service, resource), cx),
             Duty::Query(alert, partner) => self.compose_query(*alert, partner, cx),
             Duty::Userlist(query) => plain(self.compose_userlist(*query, cx)),
             Duty::Expire(dialog) => {
@@ -249,7 +256,9 @@ impl Delivery {
             Duty::Reporting(..) if is_transient(status) && self.duties.attempts(&duty) < 3 => Next::Retry,
             Duty::Notify(dialog) => self.notify_ended(dialog, &sent, status, cx),
             Duty::Subscribe(interest) => self.subscribe_ended(interest, &sent, &outcome, cx),
-            Duty::Publish(user, service, group) => self.publish_ended((user, *service, group), &sent, status, cx),
+            Duty::Publish(user, service, resource) => {
+                self.publish_ended((user, *service, resource), &sent, &outcome, cx)
+            }
             Duty::Query(alert, partner) => self.query_ended(*alert, partner, &sent, status, cx),
             Duty::Userlist(query) => self.userlist_ended(*query, &outcome, cx),
             Duty::Reporting(..) | Duty::Expire(_) | Duty::List(_) | Duty::Fetch(_) => Next::Done,

@@ -9,7 +9,7 @@ use super::subscriber::Interest;
 use super::subscription::{Key, Subscription, Topic};
 use super::{Context, Delivery, Sent, is_success, is_transient, status};
 use crate::mcx::{Cause, DeviceId, Peer, Refusal};
-use crate::model::{GroupId, Service, Time, UserId};
+use crate::model::{AliasId, GroupId, Service, Time, UserId};
 use crate::sip::{Dialog, DialogId, Method, Outgoing};
 
 const MAX_SUBSCRIPTIONS: usize = 4_000_000;
@@ -29,8 +29,8 @@ impl Delivery {
         let same = |old: &Subscription| {
             (&old.topic, old.service, old.device, &old.entity) == (&new.topic, new.service, new.device, &new.entity)
         };
-        // Another system holds one for each of its user's groups, and N2 is its own affair.
-        let per_group = matches!(new.topic, Topic::Member(..)) && new.device == DeviceId::PEER;
+        // Another system holds one for each of its user's groups and aliases, and N2 is its own affair.
+        let per_group = matches!(new.topic, Topic::Member(..) | Topic::Holder(..)) && new.device == DeviceId::PEER;
         let held = self.subscriptions.select(&own, |old| old.ending.is_none()).len();
         let at_limit = !per_group && held >= self.config.limits.subscriptions_per_user;
         match self.subscriptions.select(&own, same).first() {
@@ -134,15 +134,20 @@ impl Delivery {
         }
     }
 
-    pub(super) fn holders_changed(&mut self, user: &UserId, service: Service, cx: &Context) {
-        let state = cx.mcx.state().user(user);
-        let is_outdated = |subscription: &Subscription| {
-            let Topic::Holders(alias) = &subscription.topic else { return false };
-            let holds = state.as_ref().is_some_and(|user| user.holds(service, alias));
-            subscription.service == service && holds != subscription.holders.binary_search(user).is_ok()
-        };
-        for id in self.subscriptions.select(&Key::Holders, is_outdated) {
-            self.duties.raise(Duty::Notify(id), cx.now);
+    pub(super) fn holder_changed(
+        &mut self,
+        (alias, user): (AliasId, UserId),
+        service: Service,
+        cause: &Cause,
+        changed: bool,
+        now: Time,
+    ) {
+        let of_service = |subscription: &Subscription| subscription.service == service;
+        for id in self.subscriptions.select(&Key::Holders(alias.clone()), |it| changed && of_service(it)) {
+            self.duties.raise(Duty::Notify(id), now);
+        }
+        for id in self.subscriptions.select(&Key::Holder(alias, user), of_service) {
+            self.notify(id, cause, now);
         }
     }
 
@@ -162,7 +167,7 @@ impl Delivery {
             self.notify(id, cause, cx.now);
         }
         for id in self.subscriptions.select(&Key::Group(group.clone()), of_service) {
-            let pause = MEMBER_COST * cx.mcx.state().affiliated_count(service, group) as u32;
+            let pause = MEMBER_COST * cx.mcx.group_size(service, group) as u32;
             self.duties.raise(Duty::Notify(id), cx.now + pause);
         }
     }
@@ -186,13 +191,10 @@ impl Delivery {
 
     pub(super) fn compose_notify(&mut self, id: &DialogId, cx: &mut Context) -> Option<(Outgoing, Sent)> {
         let subscription = self.subscriptions.edit(id)?;
-        if let Topic::Holders(alias) = &subscription.topic {
-            subscription.holders = cx.mcx.holders_of(subscription.service, alias).into();
-            subscription.holders.sort_unstable();
-        }
+        subscription.ending = subscription.ending.take().or_else(|| subscription.lapse(cx.mcx).map(str::to_owned));
         // One who has lost the right to the state is not sent it a last time.
-        let document = status::document(cx.mcx.state(), subscription)
-            .filter(|_| subscription.ending.as_deref() != Some("rejected"));
+        let document =
+            status::document(cx.mcx, subscription).filter(|_| subscription.ending.as_deref() != Some("rejected"));
         let seconds = subscription.expires_at.since(cx.now).as_secs();
         let seconds = if subscription.expires_at == Time::NEVER { u32::MAX.into() } else { seconds.max(1) };
         let state = match (&subscription.ending, &document) {

@@ -63,7 +63,9 @@ impl Delivery {
         let inside: Vec<&Recipient> =
             pages.iter().flat_map(|page| page.iter()).filter(|recipient| recipient.inside).collect();
         let is_listener = |user: &&UserId| {
-            state.peer_of(user).is_none() && state.rights(user, alert.service).contains(Right::SeeParticipants)
+            // A partner's user has the right only if our operator gave it. Land mobile radios have no such list.
+            state.peer_of(user).is_none_or(|peer| peer.takes_part_in_adhoc())
+                && state.rights(user, alert.service).contains(Right::SeeParticipants)
         };
         let listeners: Vec<_> =
             std::iter::once(&alert.initiator).chain(inside.iter().map(|r| &r.user)).filter(is_listener).collect();

@@ -1,4 +1,4 @@
-//! Our users' affiliations to the groups of other systems (TS 24.379 9.2.2.2.6, 9.2.2.2.7).
+//! Our users' stakes in the groups and aliases of other systems (TS 24.379 9.2.2.2.6, 9.2.2.2.7, 9A.2.2.2.6, 9A.2.2.2.7).
 //!
 //! Each is sent from the state of the moment until it is accepted, so lost and repeated messages leave no trace.
 
@@ -8,67 +8,112 @@ use super::addressing::{Function, with_body};
 use super::duty::{Duty, Next};
 use super::subscriber::{FOREVER, Interest};
 use super::{Context, Delivery, Sent, is_success, is_transient};
-use crate::body::{Affiliation, Info, Presence, Tuple, compose};
-use crate::mcx::{AffiliationStatus, Home};
-use crate::model::{ClientId, GroupId, Service, UserId};
-use crate::sip::{Method, Outgoing};
+use crate::body::{Affiliation, FunctionalAlias, Info, Presence, Tuple, compose};
+use crate::mcx::{Part, Resource, Stake};
+use crate::model::{ClientId, GroupId, Service, Time, UserId};
+use crate::sip::{Method, Outcome, Outgoing};
 
-/// An affiliation that lasts less is not renewed more often, and one that lasts more has no end.
+/// What lasts less is not renewed more often, and what lasts more has no end.
 const SHORTEST_LIFE: Duration = Duration::from_secs(10);
 const LONGEST_LIFE: Duration = Duration::from_secs(10 * 365 * 86_400);
 
-type Subject<'a> = (&'a UserId, Service, &'a GroupId);
+fn interest((user, service, resource): Part) -> Interest {
+    Interest::Stake(user.clone(), service, resource.clone())
+}
 
-fn clients_of((user, service, group): Subject, cx: &Context) -> Vec<ClientId> {
-    cx.mcx.state().user(user).map(|user| user.affiliated_clients(service, group)).unwrap_or_default()
+/// The per-group or per-alias form.
+fn document(resource: &Resource, user: &UserId, stake: &Stake) -> Presence {
+    let (mut tuple, clients) = (Tuple { id: user.to_string(), ..Tuple::default() }, stake.clients.iter().cloned());
+    match resource {
+        Resource::Group(_) => {
+            tuple.affiliations = clients.map(|id| Affiliation { client: Some(id), ..Affiliation::default() }).collect()
+        }
+        Resource::Alias(_) => {
+            let entry = |_| FunctionalAlias { user: Some(user.clone()), ..FunctionalAlias::default() };
+            (tuple.aliases, tuple.take_over) = (clients.map(entry).collect(), stake.take_over);
+        }
+    }
+    let (entity, is_alias_document) = (resource.as_str().to_owned(), matches!(resource, Resource::Alias(_)));
+    Presence { entity, tuples: vec![tuple], is_alias_document, ..Presence::default() }
+}
+
+/// What the owner's document lists of the user, as in a [`Stake`], and until when.
+fn entries(presence: &Presence, resource: &Resource, user: &UserId) -> Vec<(ClientId, Option<Time>)> {
+    match resource {
+        Resource::Group(_) => {
+            let own = presence.tuples.iter().filter(|tuple| tuple.id.parse().ok().as_ref() == Some(user));
+            let entries = own.flat_map(|tuple| &tuple.affiliations);
+            entries.filter_map(|entry| Some((entry.client.clone()?, entry.expires))).collect()
+        }
+        // The standard names the tuple after the user in one place and after the alias in another.
+        Resource::Alias(_) => {
+            let own =
+                presence.tuples.iter().flat_map(|tuple| &tuple.aliases).filter(|it| it.user.as_ref() == Some(user));
+            own.map(|entry| (user.into(), entry.expires)).collect()
+        }
+    }
+}
+
+/// The standard does not say how an owner tells this. An mcxd does in the Warning of its 403.
+fn offers_take_over(outcome: &Outcome) -> bool {
+    let Outcome::Answered(answer) = outcome else { return false };
+    answer.parse().is_ok_and(|answer| answer.headers("Warning").any(|text| text.contains("take-over-possible")))
 }
 
 impl Delivery {
     /// The group's system may take the user for affiliated. Unless that is so, it is told the truth `after` a while.
-    pub fn correct_affiliation(&mut self, (user, service, group): Subject, after: Duration, cx: &mut Context) {
+    pub fn correct_affiliation(
+        &mut self,
+        (user, service, group): (&UserId, Service, &GroupId),
+        after: Duration,
+        cx: &mut Context,
+    ) {
         if cx.mcx.doubt_affiliation(user, service, group, cx.now) {
-            self.duties.raise(Duty::Publish(user.clone(), service, group.clone()), cx.now + after);
+            self.duties.raise(Duty::Publish(user.clone(), service, Resource::Group(group.clone())), cx.now + after);
         }
     }
 
     /// `Expires: 0` only when no client remains.
-    pub(super) fn compose_publish(&mut self, subject: Subject, cx: &mut Context) -> Option<(Outgoing, Sent)> {
-        let ((user, service, group), clients) = (subject, clients_of(subject, cx));
-        if clients.is_empty() && !cx.mcx.owes_publication(user, service, group) {
+    pub(super) fn compose_publish(&mut self, part: Part, cx: &mut Context) -> Option<(Outgoing, Sent)> {
+        let ((user, service, resource), stake) = (part, cx.mcx.stake(part));
+        let is_withdrawal = stake.clients.is_empty();
+        if is_withdrawal && !cx.mcx.owes_publication(part) {
             return None;
         }
-        let Home::Peer(peer) = cx.mcx.state().home_of(group) else { return None };
+        let owner = cx.mcx.state().owner_of(resource)?.domain.clone();
         let (id, p_id) = (cx.mcx.state().service_id(user, service), format!("pf-{:x}", cx.mcx.next_serial()));
-        let interest = Interest::Affiliation(user.clone(), service, group.clone());
-        self.upstreams.expect(interest, (!clients.is_empty()).then(|| p_id.clone()));
+        self.upstreams.expect(interest(part), (!is_withdrawal).then(|| p_id.clone()));
 
-        let entry = |client| Affiliation { client: Some(client), ..Affiliation::default() };
-        let affiliations = clients.iter().cloned().map(entry).collect();
-        let tuples = vec![Tuple { id: id.to_string(), affiliations, ..Tuple::default() }];
-        let presence = Presence { entity: group.to_string(), tuples, p_id: Some(p_id), ..Presence::default() };
-        let info = Info { request_uri: Some(group.to_string()), calling_user_id: Some(id), ..Info::default() };
+        let presence = Presence { p_id: Some(p_id), ..document(resource, &id, &stake) };
+        let info = Info { request_uri: Some(presence.entity.clone()), calling_user_id: Some(id), ..Info::default() };
         let headers = self.addressing.headers(service).with_header("Event", "presence");
-        let headers = headers.with_header("Expires", if clients.is_empty() { "0" } else { FOREVER });
+        let headers = headers.with_header("Expires", if is_withdrawal { "0" } else { FOREVER });
         let template = with_body(headers, compose(info.write(service), [&presence.write(service)]));
-        let request =
-            self.addressing.to_peer(Method::Publish, &peer.domain, Function::Controlling, service, template)?;
-        Some((self.stamped(request, cx), Sent::Clients(clients)))
+        let request = self.addressing.to_peer(Method::Publish, &owner, Function::Controlling, service, template)?;
+        Some((self.stamped(request, cx), Sent::Stake(stake)))
     }
 
-    /// The standard drops the group at a time-out too. Here the user stays `affiliating` until the other system answers.
-    pub(super) fn publish_ended(&mut self, subject: Subject, sent: &Sent, status: u16, cx: &mut Context) -> Next {
-        let ((user, service, group), Sent::Clients(clients)) = (subject, sent) else { return Next::Done };
+    /// The standard gives up at a time-out too. Here the user stays `affiliating` or `activating` until the owner answers.
+    pub(super) fn publish_ended(&mut self, part: Part, sent: &Sent, outcome: &Outcome, cx: &mut Context) -> Next {
+        let (Sent::Stake(Stake { clients, take_over }), status) = (sent, outcome.status()) else { return Next::Done };
         if is_transient(status) {
             return Next::Retry;
         }
         if is_success(status) || clients.is_empty() {
-            cx.mcx.published(user, service, group, clients, cx.now);
+            cx.mcx.published(part, clients, cx.now);
+        } else if !take_over && cx.mcx.stake(part).take_over {
+            // The user has asked to take over meanwhile, and that PUBLISH is due.
+            return Next::Done;
         } else {
-            cx.mcx.dropped_by_peer(user, service, group, &[], cx.now);
+            if let (user, service, Resource::Alias(alias)) = part
+                && offers_take_over(outcome)
+            {
+                cx.mcx.offer_take_over(user, service, alias, cx.now);
+            }
+            cx.mcx.dropped_by_peer(part, &[], cx.now);
         }
-        let interest = Interest::Affiliation(user.clone(), service, group.clone());
-        if !self.upstreams.has_dialog(&interest) || clients.is_empty() || !is_success(status) {
-            self.duties.raise(Duty::Subscribe(interest), cx.now);
+        if !self.upstreams.has_dialog(&interest(part)) || clients.is_empty() || !is_success(status) {
+            self.duties.raise(Duty::Subscribe(interest(part)), cx.now);
         }
         Next::Done
     }
@@ -76,61 +121,51 @@ impl Delivery {
     /// Takes a NOTIFY. `expected` is the p-id of our latest PUBLISH, and `is_first` tells the first of its dialog.
     pub(super) fn take_status(
         &mut self,
-        subject: Subject,
+        part: Part,
         presence: &Presence,
         (expected, is_first): (Option<String>, bool),
         cx: &mut Context,
     ) {
-        let (user, service, group) = subject;
-        let (id, publish) =
-            (cx.mcx.state().service_id(user, service), Duty::Publish(user.clone(), service, group.clone()));
-        let own = presence.tuples.iter().filter(|tuple| tuple.id.parse().ok().as_ref() == Some(&id));
-        let entries = own.flat_map(|tuple| &tuple.affiliations);
-        let mut listed: Vec<ClientId> = entries.clone().filter_map(|entry| entry.client.clone()).collect();
+        let (user, service, resource) = part;
+        let publish = Duty::Publish(user.clone(), service, resource.clone());
+        let (mut listed, ends): (Vec<_>, Vec<_>) =
+            entries(presence, resource, &cx.mcx.state().service_id(user, service)).into_iter().unzip();
         listed.sort_unstable();
         listed.dedup();
-        let life = entries.filter_map(|entry| entry.expires).min().map(|end| end.since(cx.now));
+        let life = ends.into_iter().flatten().min().map(|end| end.since(cx.now));
         if let Some(life) = life.filter(|life| *life < LONGEST_LIFE) {
             self.duties.raise(publish.clone(), cx.now + life.max(SHORTEST_LIFE) / 2);
         }
-        cx.mcx.confirmed_by_peer(user, service, group, &listed, cx.now);
+        cx.mcx.confirmed_by_peer(part, &listed, cx.now);
 
-        let is_settled = !cx.mcx.owes_publication(user, service, group) && !self.duties.is_under_way(&publish);
-        let is_mcxd =
-            matches!(cx.mcx.state().home_of(group), Home::Peer(at) if cx.mcx.acquaintance(&at.domain).is_some());
+        let clients = cx.mcx.stake(part).clients;
+        let is_settled = !cx.mcx.owes_publication(part) && !self.duties.is_under_way(&publish);
+        let is_mcxd = cx.mcx.state().owner_of(resource).is_some_and(|at| cx.mcx.acquaintance(&at.domain).is_some());
         let is_dropped = match &presence.p_id {
-            _ if clients_of(subject, cx) == listed => false,
+            _ if clients == listed => false,
             Some(_) if presence.p_id == expected => is_settled || listed.is_empty(),
             // It is about an earlier PUBLISH, or from before the next.
             Some(_) => false,
             None if !is_settled => false,
             // That system may have forgotten, or refused before we subscribed. A PUBLISH brings out which.
             None if is_first || is_mcxd => return self.duties.raise(publish, cx.now),
-            None => lacks_confirmed(subject, &listed, cx),
+            None => cx.mcx.lacks_confirmed(part, &listed),
         };
-        if is_dropped && clients_of(subject, cx).iter().any(|client| !listed.contains(client)) {
-            cx.mcx.dropped_by_peer(user, service, group, &listed, cx.now);
-            self.duties.raise(Duty::Subscribe(Interest::Affiliation(user.clone(), service, group.clone())), cx.now);
+        if is_dropped && clients.iter().any(|client| !listed.contains(client)) {
+            cx.mcx.dropped_by_peer(part, &listed, cx.now);
+            self.duties.raise(Duty::Subscribe(interest(part)), cx.now);
         }
     }
 
     /// `denied`: the notifier denies the right, as opposed to not knowing such subscriptions.
-    pub(super) fn status_refused(&mut self, subject: Subject, denied: bool, cx: &mut Context) {
-        let (user, service, group) = subject;
-        if cx.mcx.owes_publication(user, service, group) {
+    pub(super) fn status_refused(&mut self, part: Part, denied: bool, cx: &mut Context) {
+        if cx.mcx.owes_publication(part) {
             // The next PUBLISH will tell.
         } else if denied {
-            cx.mcx.dropped_by_peer(user, service, group, &[], cx.now);
+            cx.mcx.dropped_by_peer(part, &[], cx.now);
         } else {
             // No NOTIFY will come, so the 200 to the PUBLISH has to do.
-            cx.mcx.confirmed_by_peer(user, service, group, &clients_of(subject, cx), cx.now);
+            cx.mcx.confirmed_by_peer(part, &cx.mcx.stake(part).clients, cx.now);
         }
     }
-}
-
-fn lacks_confirmed((user, service, group): Subject, listed: &[ClientId], cx: &Context) -> bool {
-    let Some(user) = cx.mcx.state().user(user) else { return false };
-    let unlisted = user.clients_of(service).filter(|client| !listed.contains(&user.client_id(client)));
-    let mut entries = unlisted.flat_map(|client| &client.affiliations);
-    entries.any(|entry| entry.group == *group && entry.status == AffiliationStatus::Affiliated)
 }

@@ -8,8 +8,8 @@ use super::duty::{Duty, Next};
 use super::subscription::Topic;
 use super::{Context, Delivery, Sent, is_success, is_transient};
 use crate::body::{self, Body, Filter, Info, Parts, Presence, Purpose, compose};
-use crate::mcx::{Home, Peer};
-use crate::model::{GroupId, Map, Service, Target, Time, UserId};
+use crate::mcx::{Peer, Resource};
+use crate::model::{Map, Service, Target, Time, UserId};
 use crate::sip::{Dialog, DialogId, Incoming, Method, Outcome, Outgoing, Params, Response, Template};
 
 pub(super) const FOREVER: &str = "4294967295";
@@ -21,8 +21,8 @@ const CHECK: Duration = Duration::from_secs(600);
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Interest {
-    /// Our user's status in another system's group (TS 24.379 9.2.2.2.7).
-    Affiliation(UserId, Service, GroupId),
+    /// Our user's status in another system's group or alias (TS 24.379 9.2.2.2.7, 9A.2.2.2.7).
+    Stake(UserId, Service, Resource),
     /// What the subscriber of this dialog of ours wants from another system.
     Mirror(DialogId),
     /// The cached group documents (TS 24.481 6.3.13.2.2).
@@ -32,7 +32,7 @@ pub enum Interest {
 #[derive(Default)]
 struct Upstream {
     dialog: Option<Dialog>,
-    /// That of our latest PUBLISH that asked for the affiliation.
+    /// That of our latest PUBLISH that asked for the affiliation or alias.
     p_id: Option<String>,
     /// Whether the dialog has brought a document.
     has_status: bool,
@@ -86,12 +86,17 @@ impl Delivery {
                     body: super::documents::selectors(state)?,
                 });
             }
-            Interest::Affiliation(user, service, group) => {
-                state.user(user).filter(|user| user.is_affiliated(*service, group))?;
-                let Home::Peer(peer) = state.home_of(group) else { return None };
+            Interest::Stake(user, service, resource) => {
+                let peer = state
+                    .owner_of(resource)
+                    .filter(|_| !cx.mcx.stake((user, *service, resource)).clients.is_empty())?;
                 let id = state.service_id(user, *service);
                 let filter = Filter { tuple_id: Some(id.to_string()), items: Vec::new() };
-                let info = Info { request_uri: Some(group.to_string()), calling_user_id: Some(id), ..Info::default() };
+                let info = Info {
+                    request_uri: Some(resource.as_str().to_owned()),
+                    calling_user_id: Some(id),
+                    ..Info::default()
+                };
                 (peer.domain.clone(), Function::Controlling, *service, info, filter)
             }
             Interest::Mirror(id) => {
@@ -105,7 +110,8 @@ impl Delivery {
                 };
                 let of_group =
                     subscription.entity.parse().is_ok_and(|group| state.knows_as_group(&group, subscription.service));
-                let function = if of_group { Function::Controlling } else { Function::Participating };
+                let of_alias = state.directory().alias(&subscription.entity).is_some();
+                let function = if of_group || of_alias { Function::Controlling } else { Function::Participating };
                 (peer.clone(), function, subscription.service, info, subscription.filter.clone())
             }
         };
@@ -132,7 +138,7 @@ impl Delivery {
         let Some(wish) = self.wish(interest, cx) else {
             let dialog = self.upstreams.take_dialog(interest);
             self.upstreams.table.remove(interest);
-            let service = if let Interest::Affiliation(_, service, _) = interest { *service } else { Service::Mcptt };
+            let service = if let Interest::Stake(_, service, _) = interest { *service } else { Service::Mcptt };
             let template = Arc::new(self.subscribe_headers(interest, service, Some("0")));
             return Some((dialog.filter(Dialog::is_established)?.request(Method::Subscribe, template), Sent::Farewell));
         };
@@ -143,7 +149,7 @@ impl Delivery {
             dialog
         });
         let (refresh, request) = (dialog.is_established(), dialog.request(Method::Subscribe, template));
-        let request = if matches!(interest, Interest::Affiliation(..)) { self.stamped(request, cx) } else { request };
+        let request = if matches!(interest, Interest::Stake(..)) { self.stamped(request, cx) } else { request };
         Some((Outgoing { next_hops: wish.next_hops.filter(|_| !refresh), ..request }, Sent::Subscribe { refresh }))
     }
 
@@ -185,7 +191,7 @@ impl Delivery {
                 return Next::Retry;
             }
             Interest::Mirror(id) => self.end_subscription(id, "rejected", cx.now),
-            Interest::Affiliation(user, service, group) => self.status_refused((user, *service, group), denied, cx),
+            Interest::Stake(user, service, resource) => self.status_refused((user, *service, resource), denied, cx),
         }
         Next::Done
     }
@@ -193,7 +199,7 @@ impl Delivery {
     /// Starts over with a system that was away: its end of each dialog may be gone, or on another node.
     pub(super) fn forget_dialogs_with(&mut self, peer: &Peer, now: Time) {
         let concerns = |interest: &&Interest| match interest {
-            Interest::Affiliation(_, _, group) => peer.controls(group),
+            Interest::Stake(_, _, resource) => peer.owns(resource),
             Interest::Mirror(id) => self
                 .subscription(id)
                 .is_some_and(|s| matches!(&s.topic, Topic::Mirror { peer: at, .. } if *at == peer.domain)),
@@ -201,7 +207,7 @@ impl Delivery {
         };
         for interest in self.upstreams.table.keys().filter(concerns).cloned().collect::<Vec<_>>() {
             self.upstreams.take_dialog(&interest);
-            // An affiliation is subscribed to once it has been published again.
+            // A stake is subscribed to once it has been published again.
             if matches!(interest, Interest::Mirror(_)) {
                 self.duties.raise(Duty::Subscribe(interest), now);
             }
@@ -223,8 +229,8 @@ impl Delivery {
         let expected = (upstream.p_id.clone(), !upstream.has_status);
         upstream.has_status |= presence.is_some();
         match (&interest, presence, diff) {
-            (Interest::Affiliation(user, service, group), Some(presence), _) => {
-                self.take_status((user, *service, group), &presence, expected, cx);
+            (Interest::Stake(user, service, resource), Some(presence), _) => {
+                self.take_status((user, *service, resource), &presence, expected, cx);
             }
             (Interest::Mirror(id), Some(presence), _) => self.take_mirrored(id, presence, cx),
             (Interest::Documents, _, Some(diff)) => self.documents_changed(&diff, cx),

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use crate::body::{Filter, Presence};
 use crate::directory::Right;
-use crate::mcx::{DeviceId, Refusal, State};
-use crate::model::{AliasId, Domain, GroupId, Map, Service, Set, Time, UserId};
+use crate::mcx::{DeviceId, Mcx, Refusal, State};
+use crate::model::{AlertId, AliasId, Domain, GroupId, Map, Service, Set, Time, UserId};
 use crate::sip::{Dialog, DialogId};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -18,7 +18,11 @@ pub enum Topic {
     Aliases(UserId),
     /// Who holds the alias.
     Holders(AliasId),
+    /// Whether one user holds the alias, which that user's own system follows.
+    Holder(AliasId, UserId),
     GroupData(GroupId),
+    /// The dynamic data of that ad hoc alert's group.
+    AdhocData(GroupId, AlertId),
     /// One user's part of a group, which that user's own system follows.
     Member(GroupId, UserId),
     /// A user or group of another system. We subscribe there and pass on what it says.
@@ -47,9 +51,6 @@ pub struct Subscription {
     pub p_id: Option<Arc<str>>,
     #[serde(skip)]
     pub mirrored: Option<Box<Presence>>,
-    /// Of [`Topic::Holders`], as last notified, in order.
-    #[serde(skip)]
-    pub holders: Box<[UserId]>,
 }
 
 impl Subscription {
@@ -62,6 +63,8 @@ impl Subscription {
             Topic::GroupData(group) | Topic::Member(group, _) => {
                 state.check_group_data(&self.subscriber, self.service, group)
             }
+            Topic::Holder(alias, user) => state.check_holder(&self.subscriber, self.service, alias, user),
+            Topic::AdhocData(_, alert) => state.check_adhoc_data(&self.subscriber, *alert),
             // Its own groups' data is for that system to guard, but it cannot know who here may see other users.
             Topic::Mirror { .. } if self.entity.parse().is_ok_and(|id| state.knows_as_group(&id, self.service)) => {
                 Ok(())
@@ -73,12 +76,22 @@ impl Subscription {
         }
     }
 
+    /// Why it must end, if it is to an ad hoc group: that has ceased to exist, or the subscriber is no longer in it.
+    pub(super) fn lapse(&self, mcx: &Mcx) -> Option<&'static str> {
+        let Topic::AdhocData(group, alert) = &self.topic else { return None };
+        if self.check_allowed(mcx.state()).is_err() {
+            return Some("rejected");
+        }
+        mcx.adhoc_group(self.service, group).is_none_or(|present| present.id != *alert).then_some("noresource")
+    }
+
     fn keys(&self) -> impl Iterator<Item = Key> {
         let topic = match &self.topic {
             Topic::Affiliations(user) | Topic::Aliases(user) => Some(Key::User(user.clone())),
-            Topic::GroupData(group) => Some(Key::Group(group.clone())),
+            Topic::GroupData(group) | Topic::AdhocData(group, _) => Some(Key::Group(group.clone())),
             Topic::Member(group, user) => Some(Key::Member(group.clone(), user.clone())),
-            Topic::Holders(_) => Some(Key::Holders),
+            Topic::Holders(alias) => Some(Key::Holders(alias.clone())),
+            Topic::Holder(alias, user) => Some(Key::Holder(alias.clone(), user.clone())),
             Topic::Mirror { .. } => None,
         };
         topic.into_iter().chain([Key::Subscriber(self.subscriber.clone())])
@@ -90,8 +103,8 @@ pub(super) enum Key {
     User(UserId),
     Group(GroupId),
     Member(GroupId, UserId),
-    /// Of any alias.
-    Holders,
+    Holders(AliasId),
+    Holder(AliasId, UserId),
     Subscriber(UserId),
 }
 

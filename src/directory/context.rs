@@ -1,12 +1,14 @@
 //! What the directory needs to know of the configuration.
 
 use crate::config::{AuthMode, Config};
-use crate::model::{Domain, UserId};
+use crate::model::{Domain, SystemId, UserId};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Context {
     pub domain: Domain,
     pub partners: Vec<Domain>,
+    /// The identity and the domain of this system and of each partner.
+    pub systems: Vec<(SystemId, Domain)>,
     /// The ID and the domain of each IWF.
     pub iwfs: Vec<(UserId, Domain)>,
     /// With a group management server, a group that no file defines may still exist.
@@ -22,6 +24,7 @@ impl Context {
         Context {
             domain,
             partners: Vec::new(),
+            systems: Vec::new(),
             iwfs: Vec::new(),
             has_gms: false,
             auth_mode: AuthMode::Directory,
@@ -46,7 +49,9 @@ impl Context {
 
 impl From<&Config> for Context {
     fn from(config: &Config) -> Context {
+        let partners = config.partners.iter().map(|partner| (partner.system_id.clone(), partner.domain.clone()));
         Context {
+            systems: partners.chain([(config.system_id.clone(), config.domain.clone())]).collect(),
             domain: config.domain.clone(),
             partners: config.partners.iter().map(|partner| partner.domain.clone()).collect(),
             iwfs: config.iwfs.iter().map(|iwf| (iwf.id.clone(), iwf.domain.clone())).collect(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{GroupDetails, MemberDetails, Profile};
 use crate::area::Area;
-use crate::model::{AliasId, Domain, GroupId, Impu, Service, Services, UserId};
+use crate::model::{AliasId, GroupId, Impu, Service, Services, UserId};
 use crate::source::{Located, Place, Secret, Severity};
 
 #[derive(Default)]
@@ -107,7 +107,8 @@ pub struct GroupDraft {
     pub max_members: Option<u32>,
     pub permitted_area: Option<AreaDraft>,
     pub mandatory_area: Option<AreaDraft>,
-    pub partners: Vec<Located<Domain>>,
+    /// Domains or system identities.
+    pub partners: Vec<Located<Arc<str>>>,
     pub iwf: Option<Located<UserId>>,
     pub linked: Vec<Located<GroupId>>,
     pub preconfigured_use_only: bool,

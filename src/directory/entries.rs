@@ -162,7 +162,7 @@ pub struct Group {
     pub details: GroupDetails,
 }
 
-/// The part of a group's configuration (TS 23.280 A.4) that is kept for call servers and people, and decides nothing here.
+/// The part of a group's configuration (TS 23.280 A.4) that is served to call servers and people, and decides no alert.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct GroupDetails {
     pub owner: Option<Arc<str>>,

@@ -4,6 +4,7 @@ mod alerts;
 mod classify;
 mod exchange;
 mod message;
+mod owner;
 mod peers;
 mod publish;
 mod register;

@@ -1,13 +1,13 @@
-//! PUBLISH with `Event: presence`: affiliations and functional aliases (TS 24.379 9.2.2.2.3, 9.2.2.3.3, 9A.2.2.2.3).
+//! PUBLISH with `Event: presence`: affiliations and functional aliases (TS 24.379 9.2.2.2.3, 9A.2.2.2.3).
 
 use super::exchange::{Answer, Exchange, Kind};
-use super::rejection::{Rejection, forbidding};
+use super::rejection::Rejection;
 use super::trust::Source;
 use crate::body::{Info, Presence, Tuple, compose};
 use crate::delivery::Function;
 use crate::directory::Right;
-use crate::mcx::{Caller, Cause, ETag, Package, Peer, Publication, Refusal};
-use crate::model::{ClientId, GroupId, UserId};
+use crate::mcx::{Caller, ETag, Package, Peer, Publication, Refusal};
+use crate::model::UserId;
 use crate::sip::{Method, Params, Response};
 
 /// More tuples than a user can have clients.
@@ -76,7 +76,7 @@ impl Exchange<'_, '_> {
             .map(|id| self.state().user_key(&id, caller.service));
         let target = self.request_user(caller.service)?.or(entity.clone()).unwrap_or_else(|| caller.user.clone());
         if matches!(self.source, Source::Peer(_)) && self.cx.mcx.directory().user(target.as_str()).is_none() {
-            return self.publish_for_group(&caller, &GroupId::from(&target), presence);
+            return self.publish_to_owner(&caller, &target, presence);
         }
         if target != caller.user {
             self.cx.mcx.require(&caller, Right::ChangeAffiliations).and(if is_alias {
@@ -117,8 +117,11 @@ impl Exchange<'_, '_> {
                 self.cx.now,
             )?
         } else {
-            let groups =
-                |tuple: &Tuple| tuple.affiliations.iter().filter_map(|entry| entry.group.clone()).collect::<Vec<_>>();
+            // A client may repeat an ad hoc group from its status. The criteria alone decide who is in that.
+            let groups = |tuple: &Tuple| {
+                let named = tuple.affiliations.iter().filter_map(|entry| entry.group.clone());
+                named.filter(|group| !self.cx.mcx.is_adhoc_group(caller.service, group)).collect::<Vec<_>>()
+            };
             let publication = publication(user, if_match, presence, seconds, groups)?;
             if let Some(fetch) = self.unfetched(publication.clients.iter().flat_map(|(_, groups)| groups)) {
                 return Ok(fetch);
@@ -144,43 +147,6 @@ impl Exchange<'_, '_> {
             _ => mcx.publish_affiliations(&caller, Publication::removal(user, client), now)?,
         };
         Ok(Answer::Now(self.published(tag, seconds)))
-    }
-
-    /// Another system's participating function publishes one of its users to our group.
-    fn publish_for_group(
-        &mut self,
-        caller: &Caller,
-        group: &GroupId,
-        presence: Option<Presence>,
-    ) -> Result<Answer, Rejection> {
-        self.procedure.name = "peer-affiliation";
-        let seconds = self.unlimited_or_zero()?;
-        if let Some(fetch) = self.unfetched([group]) {
-            return Ok(fetch);
-        }
-        if presence.as_ref().is_some_and(|presence| presence.is_alias_document) {
-            return Err(Rejection::UnknownProcedure);
-        }
-        let cause = Cause {
-            publisher: Some(caller.user.clone()),
-            p_id: presence.as_ref().and_then(|p| p.p_id.as_deref()).map(Into::into),
-        };
-        let is_own =
-            |tuple: &&Tuple| tuple.id.parse().is_ok_and(|id| self.state().user_key(&id, caller.service) == caller.user);
-        let tuple = presence
-            .as_ref()
-            .filter(|p| p.entity.parse().ok().as_ref() == Some(group))
-            .and_then(|p| p.tuples.iter().find(is_own));
-        let clients: Vec<ClientId> = match tuple {
-            _ if seconds == 0 => Vec::new(),
-            Some(tuple) => tuple.affiliations.iter().filter_map(|entry| entry.client.clone()).collect(),
-            None => {
-                self.state().check_own_membership(&caller.user, group).map_err(forbidding)?;
-                return Ok(self.nothing_published(seconds));
-            }
-        };
-        self.cx.mcx.set_foreign_clients(caller, group, &clients, &cause, self.cx.now).map_err(forbidding)?;
-        Ok(self.nothing_published(seconds))
     }
 
     /// A mandatory change for a user whom another system serves (TS 24.379 9.2.2.2.9).

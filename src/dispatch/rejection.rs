@@ -150,9 +150,9 @@ fn status_and_warning(refusal: &Refusal) -> (u16, Option<Warning>) {
         Refusal::TooManyAffiliations => (486, Some(Warning::TooManyAffiliations)),
         Refusal::AliasNotAllowed => (403, Some(Warning::AliasChangeNotAuthorised)),
         Refusal::AdhocDisabled | Refusal::CallsDisabled => not_allowed(NotAllowed::LocalPolicy),
-        Refusal::InactiveAlias(_) => (403, None),
+        Refusal::InactiveAlias(_) | Refusal::AliasInUse | Refusal::TakeOverPossible => (403, None),
         // Not 503, after which a proxy may hold back everybody's requests.
-        Refusal::TooManyAlerts | Refusal::TooManySubscriptions => (403, None),
+        Refusal::TooManyAlerts | Refusal::TooManySubscriptions | Refusal::TooManyAliases => (403, None),
         Refusal::Criteria(_) => (403, Some(Warning::AdhocParticipantsUnknown)),
         Refusal::UnknownAlert => (404, None),
         Refusal::UnknownAdhocGroup => (403, Some(Warning::AdhocGroupUnknown)),

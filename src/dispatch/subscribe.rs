@@ -1,4 +1,4 @@
-//! SUBSCRIBE with `Event: presence` (TS 24.379 9.2.2.2.4, 9.2.2.3.4, 9.2.2.3.9, 9A.2.2.2.4).
+//! SUBSCRIBE with `Event: presence` (TS 24.379 9.2.2.2.4, 9.2.2.3.4, 9.2.2.3.9, 9A.2.2.2.4, 9A.2.2.3.4).
 
 use super::exchange::{Answer, Exchange, Kind};
 use super::register::expiry;
@@ -36,13 +36,19 @@ impl Exchange<'_, '_> {
         let caller = self.caller(filter.tuple_id.as_deref().and_then(|id| id.parse().ok()).as_ref())?;
         let subject = self.request_user(caller.service)?.unwrap_or_else(|| caller.user.clone());
         let is_user = subject == caller.user || self.cx.mcx.directory().user(subject.as_str()).is_some();
-        let alias = self.cx.mcx.directory().alias(subject.as_str()).filter(|_| !is_user).map(|alias| alias.id.clone());
-        if let Some(fetch) = self.unfetched((!is_user && alias.is_none()).then_some(&GroupId::from(&subject))) {
+        let (group, alias) = (GroupId::from(&subject), self.state().own_alias(subject.as_str()).filter(|_| !is_user));
+        let topic = if let Some(alias) = alias {
+            match filter.tuple_id.as_deref().and_then(|id| id.parse::<UserId>().ok()).filter(|id| *id != subject) {
+                Some(user) => Topic::Holder(alias.id.clone(), self.state().user_key(&user, caller.service)),
+                None => Topic::Holders(alias.id.clone()),
+            }
+        } else if let Some(alert) = self.cx.mcx.adhoc_group(caller.service, &group) {
+            self.unlimited_or_zero()?;
+            Topic::AdhocData(group, alert.id)
+        } else if let Some(fetch) = self.unfetched((!is_user).then_some(&group)) {
             return Ok(fetch);
-        }
-        let topic = match alias {
-            Some(alias) => Topic::Holders(alias),
-            None => self.topic(&caller, subject.clone(), is_user, &filter)?,
+        } else {
+            self.topic(&caller, subject.clone(), is_user, &filter)?
         };
         let mut dialog = match Dialog::accept(self.incoming) {
             Ok(dialog) => dialog,
@@ -69,7 +75,6 @@ impl Exchange<'_, '_> {
             ending: None,
             p_id: None,
             mirrored: None,
-            holders: Box::default(),
         };
         subscription.check_allowed(self.state()).map_err(forbidding)?;
         self.keep_connection(subscription.expires_at);

@@ -5,11 +5,9 @@
 
 use std::sync::Arc;
 
-use dashmap::Entry;
-
 use super::evaluation::Trigger;
-use super::{Cause, Client, Device, Effect, Mcx, Position, Timer, UserNumber, UserState};
-use crate::model::{AliasId, GroupId, Impu, Service, Time, UserId};
+use super::{Cause, Client, Effect, Mcx, Position, UserState};
+use crate::model::{GroupId, Service, Time, UserId};
 
 impl Mcx {
     /// A copy of the user's state to edit, empty if there is none.
@@ -76,124 +74,15 @@ impl Mcx {
         }
     }
 
-    /// Replaces the user in the table and the indexes.
-    pub(super) fn store_user(&mut self, old: &UserState, mut new: UserState) -> Arc<UserState> {
-        let number = old.number.unwrap_or(self.numbers.next());
-        new.number = Some(number);
-        if let Some(entry) = &new.entry {
-            new.devices.iter_mut().for_each(|device| device.registration.share_text(&entry.impu));
-        }
-        self.index_identities(old, &new);
-        self.index_positions(number, old, &new);
-        if old.clients != new.clients {
-            self.index_clients(old, &new);
-        }
-        if old.next_expiry() != new.next_expiry() {
-            if let Some(due) = old.next_expiry() {
-                self.timers.remove(&(due, Timer::Binding(old.id.clone())));
-            }
-            self.timers.extend(new.next_expiry().map(|due| (due, Timer::Binding(new.id.clone()))));
-        }
-        let new = Arc::new(new);
-        if new.devices.is_empty() && new.clients.is_empty() && new.unpublished.is_empty() {
-            self.state.users.remove(&new.id);
-            self.numbers.remove(number);
-        } else {
-            self.state.users.insert(new.id.clone(), new.clone());
-            self.numbers.set(number, new.clone());
-        }
-        new
-    }
-
-    fn index_identities(&mut self, old: &UserState, new: &UserState) {
-        fn identities(user: &UserState) -> impl Iterator<Item = &Impu> {
-            user.devices.iter().flat_map(|device| device.registration.identities())
-        }
-        if identities(old).eq(identities(new)) {
-            return;
-        }
-        for impu in identities(old) {
-            if let Some(users) = self.by_impu.get_mut(impu) {
-                users.retain(|user| *user != old.id);
-                if users.is_empty() {
-                    self.by_impu.remove(impu);
-                }
-            }
-        }
-        for impu in identities(new) {
-            let users = self.by_impu.entry(impu.clone()).or_default();
-            if !users.contains(&new.id) {
-                users.push(new.id.clone());
-            }
-        }
-    }
-
-    fn index_positions(&mut self, number: UserNumber, old: &UserState, new: &UserState) {
-        let coordinate = |device: &Device| device.position.as_ref()?.location.coordinate;
-        if old.devices.iter().filter_map(coordinate).eq(new.devices.iter().filter_map(coordinate)) {
-            return;
-        }
-        if let ([from], [to]) = (&old.devices[..], &new.devices[..])
-            && let (Some(from), Some(to)) = (from.point(), to.point())
-        {
-            return self.by_position.relocate(&number, from, to);
-        }
-        for point in old.devices.iter().filter_map(Device::point) {
-            self.by_position.remove(&number, point);
-        }
-        for point in new.devices.iter().filter_map(Device::point) {
-            self.by_position.insert(number, point);
-        }
-    }
-
-    fn index_clients(&mut self, old: &UserState, new: &UserState) {
-        for (service, group) in groups(old).filter(|(service, group)| !new.is_affiliated(*service, group)) {
-            if let Entry::Occupied(mut users) = self.state.affiliated.entry((service, group.clone())) {
-                users.get_mut().remove(&old.id);
-                if users.get().is_empty() {
-                    users.remove();
-                }
-            }
-        }
-        for (service, group) in groups(new).filter(|(service, group)| !old.is_affiliated(*service, group)) {
-            self.state.affiliated.entry((service, group.clone())).or_default().insert(new.id.clone());
-        }
-        for (service, alias) in aliases(old) {
-            self.alias_holders.entry((service, alias.clone())).or_default().remove(&old.id);
-        }
-        for (service, alias) in aliases(new) {
-            self.alias_holders.entry((service, alias.clone())).or_default().insert(new.id.clone());
-        }
-    }
-
     /// The groups whose list of this user's clients differs.
     fn changed_groups(old: &UserState, new: &UserState) -> Vec<(Service, GroupId)> {
-        let mut all: Vec<_> = groups(old).chain(groups(new)).collect();
+        let mut all: Vec<_> = old.all_groups().chain(new.all_groups()).collect();
         all.sort_unstable();
         all.dedup();
         all.retain(|(service, group)| {
             old.affiliated_clients(*service, group) != new.affiliated_clients(*service, group)
         });
         all.into_iter().map(|(service, group)| (service, group.clone())).collect()
-    }
-
-    fn owe_publications(&mut self, old: &UserState, new: &mut UserState) {
-        if self.state.peers.is_empty() {
-            return;
-        }
-        for (service, group) in Self::changed_groups(old, new) {
-            if !self.state.is_homed_here(&group) {
-                self.owe_publication(new, service, group);
-            }
-        }
-    }
-
-    pub(super) fn owe_publication(&mut self, user: &mut UserState, service: Service, group: GroupId) {
-        self.effects.push(Effect::Publish { user: user.id.clone(), service, group: group.clone() });
-        let owed = (service, group);
-        if !user.unpublished.contains(&owed) {
-            user.unpublished.push(owed);
-        }
     }
 
     /// Tells subscribers what changed, and says which alerts that could affect.
@@ -227,17 +116,15 @@ impl Mcx {
             trigger.bindings |= old.endpoints(service) != new.endpoints(service);
         }
         trigger.bindings |= old.devices.len() != new.devices.len();
+        for (service, alias) in old.all_aliases().chain(new.all_aliases()) {
+            if old.holds(service, alias) != new.holds(service, alias) {
+                let (alias, user, cause) = (alias.clone(), user.clone(), cause.clone());
+                self.effects.push(Effect::Holder { alias, service, user, cause, changed: true });
+            }
+        }
         for (service, group) in trigger.groups.iter().cloned() {
             self.effects.push(Effect::GroupData { group, service, member: Some(user.clone()), cause: cause.clone() });
         }
         trigger
     }
-}
-
-fn groups(user: &UserState) -> impl Iterator<Item = (Service, &GroupId)> {
-    user.clients.iter().flat_map(|client| client.groups().map(|group| (client.service, group)))
-}
-
-fn aliases(user: &UserState) -> impl Iterator<Item = (Service, &AliasId)> {
-    user.clients.iter().flat_map(|client| client.active_aliases().map(|alias| (client.service, alias)))
 }

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Caller, CancelRequest, DeviceId, GroupChange, Negotiation, Slot};
-use crate::model::{AlertId, ClientId, Domain, GroupId, Location, Service, UserId};
+use super::{Caller, CancelRequest, DeviceId, GroupChange, Negotiation, Resource, Slot};
+use crate::model::{AlertId, AliasId, ClientId, Domain, GroupId, Location, Service, UserId};
 
 #[derive(Debug)]
 pub enum Effect {
@@ -50,11 +50,19 @@ pub enum Effect {
         member: Option<UserId>,
         cause: Cause,
     },
-    /// The group's controlling function, in another system, is owed the user's list of clients.
+    /// The user took up or gave up the alias. `changed` is as for [`Effect::Affiliations`].
+    Holder {
+        alias: AliasId,
+        service: Service,
+        user: UserId,
+        cause: Cause,
+        changed: bool,
+    },
+    /// The resource's owner, in another system, is owed the user's stake in it.
     Publish {
         user: UserId,
         service: Service,
-        group: GroupId,
+        resource: Resource,
     },
     /// The group's controlling function, in another system, is to be sent an operator's cancellation.
     Cancel {

@@ -12,6 +12,7 @@
 //! 4. **Delivery follows the roster, not the events.** A device is sent only the difference between its place and what
 //!    it was last told, so its alerts and cancellations alternate.
 
+mod adhoc_group;
 mod audit;
 mod checkpoint;
 mod commit;
@@ -19,6 +20,7 @@ mod continuity;
 mod controlling;
 mod effect;
 mod evaluation;
+mod indexes;
 mod notices;
 mod numbers;
 mod participating;
@@ -40,7 +42,7 @@ pub use continuity::Acquaintance;
 pub use controlling::{AlertRequest, CallReport, CancelRequest, Query, Questions, Selection, Translation};
 pub use effect::{Addressee, Cause, Effect, Message, Receipt};
 pub use notices::Owed;
-pub use participating::{Authorisation, Claim, LocationReport, PeerAlert, Publication};
+pub use participating::{Authorisation, Claim, LocationReport, Part, PeerAlert, Publication};
 pub use peer::{Home, Peer, PeerKind};
 pub use refusal::{Refusal, Standing};
 pub use state::*;

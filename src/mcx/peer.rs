@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Slot, State};
+use super::{Resource, Slot, State};
 use crate::config::{Config, IwfAffiliation};
-use crate::directory::Group;
+use crate::directory::{Alias, Group};
 use crate::model::{AlertId, Domain, GroupId, Service, UserId};
 
 #[derive(Debug)]
@@ -77,6 +77,13 @@ impl Peer {
         group.host() == Some(self.domain.as_str())
     }
 
+    pub fn owns(&self, resource: &Resource) -> bool {
+        match resource {
+            Resource::Group(group) => self.controls(group),
+            Resource::Alias(alias) => alias.host() == Some(self.domain.as_str()),
+        }
+    }
+
     /// Whether the group lists this system (TS 23.280 A.4).
     pub fn is_admitted_to(&self, group: &Group) -> bool {
         match self.iwf_id() {
@@ -106,6 +113,17 @@ impl State {
 
     pub fn is_homed_here(&self, group: &GroupId) -> bool {
         !self.peers.iter().any(|peer| peer.controls(group))
+    }
+
+    /// The other system that owns the group or alias.
+    pub fn owner_of(&self, resource: &Resource) -> Option<&Arc<Peer>> {
+        self.peers.iter().find(|peer| peer.owns(resource))
+    }
+
+    /// An alias that no other system owns.
+    pub fn own_alias(&self, id: &str) -> Option<Arc<Alias>> {
+        let alias = self.directory.load().alias(id).cloned();
+        alias.filter(|alias| self.owner_of(&Resource::Alias(alias.id.clone())).is_none())
     }
 
     /// Whether an ID of another system is known to name a group and not a user.

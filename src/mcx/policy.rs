@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Caller, Mcx, Refusal, Standing, State};
 use crate::directory::{Grant, Group, Profile, Right, Rights};
-use crate::model::{AliasId, GroupId, Service, UserId};
+use crate::model::{AlertId, AliasId, GroupId, Service, UserId};
 
 impl State {
     pub fn rights(&self, user: &UserId, service: Service) -> Rights {
@@ -49,11 +49,40 @@ impl State {
         allowed.then_some(()).ok_or(Refusal::NO_RIGHT)
     }
 
+    /// Whether the group itself lets the user read its configuration and member list (TS 23.280 A.4).
+    pub fn may_list_members(&self, user: &UserId, group: &Group) -> bool {
+        self.is_granted(user, group, &group.details.see_members)
+    }
+
     /// Whether another system may follow its own user's part of the group (TS 24.379 9.2.2.3.4).
     pub fn check_own_membership(&self, user: &UserId, group: &GroupId) -> Result<(), Refusal> {
         let group = self.group(group).ok_or(Refusal::UnknownGroup)?;
         self.check_admitted(user, &group)?;
         self.is_member(user, &group).then_some(()).ok_or(Refusal::NotMember)
+    }
+
+    /// Whether the subscriber may follow one user's hold on our alias, as that user's own system does (9A.2.2.3.4).
+    pub fn check_holder(
+        &self,
+        subscriber: &UserId,
+        service: Service,
+        alias: &AliasId,
+        user: &UserId,
+    ) -> Result<(), Refusal> {
+        let alias = self.own_alias(alias.as_str()).ok_or(Refusal::AliasNotAllowed)?;
+        if subscriber == user {
+            return alias.users.contains(user).then_some(()).ok_or(Refusal::AliasNotAllowed);
+        }
+        self.rights(subscriber, service).contains(Right::SeeAffiliations).then_some(()).ok_or(Refusal::NO_RIGHT)
+    }
+
+    /// Whether the subscriber may read the dynamic data of an ad hoc alert's group, which lists its participants.
+    pub fn check_adhoc_data(&self, user: &UserId, alert: AlertId) -> Result<(), Refusal> {
+        let alert = self.alert(alert).ok_or(Refusal::UnknownGroup)?;
+        let rights = self.rights(user, alert.service);
+        let allowed = (rights.contains(Right::SeeParticipants) && self.takes_part(&alert, user))
+            || (rights.contains(Right::SeeAffiliations) && self.peer_of(user).is_none());
+        allowed.then_some(()).ok_or(Refusal::NO_RIGHT)
     }
 
     /// Whether the subscriber may read that user's affiliations and aliases (TS 24.379 9.2.2.2.4).

@@ -56,6 +56,13 @@ pub enum Refusal {
     MayNotLeave,
     #[error("the user may not activate the functional alias")]
     AliasNotAllowed,
+    #[error("the functional alias is in use")]
+    AliasInUse,
+    /// Another mcxd looks for the last word.
+    #[error("the functional alias is in use: take-over-possible")]
+    TakeOverPossible,
+    #[error("the user asks for too many functional aliases of other systems")]
+    TooManyAliases,
     #[error("the functional alias is not active for the user")]
     InactiveAlias(Standing),
     #[error("ad hoc alerts are switched off")]
@@ -104,6 +111,8 @@ impl Refusal {
             Refusal::OutsideArea => "outside-area",
             Refusal::MayNotLeave => "may-not-leave",
             Refusal::AliasNotAllowed => "alias-not-allowed",
+            Refusal::AliasInUse | Refusal::TakeOverPossible => "alias-in-use",
+            Refusal::TooManyAliases => "too-many-aliases",
             Refusal::InactiveAlias(_) => "inactive-alias",
             Refusal::AdhocDisabled | Refusal::CallsDisabled => "switched-off",
             Refusal::Criteria(_) => "bad-criteria",

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::evaluation::Occasion;
-use super::{AlertKind, Effect, GroupDocument, Mcx, UserState};
+use super::{Effect, GroupDocument, Mcx, UserState};
 use crate::config::AuthMode;
 use crate::directory::Directory;
 use crate::model::{Event, EventKind, GroupId, Map, Service, Set, Time, UserId};
@@ -16,6 +16,8 @@ const MAX_MISSES: usize = 10_000;
 
 #[derive(Default)]
 pub(super) struct Review {
+    /// Cached groups whose members are still to be looked up in the new directory. They come before the users.
+    documents: Vec<GroupId>,
     users: Vec<UserId>,
     running: bool,
     /// Another review is due when this one ends.
@@ -50,11 +52,7 @@ impl Mcx {
     pub fn reload(&mut self, directory: Arc<Directory>, by: Option<UserId>, now: Time) -> Arc<Directory> {
         self.state.directory.store(directory.clone());
         let old = std::mem::replace(&mut self.directory, directory);
-        let documents: Vec<_> = self.state.fetched.iter().map(|fetched| fetched.0.clone()).collect();
-        for document in documents {
-            // It was read before, and which users exist does not make a document unreadable.
-            let _ = self.install_document(document);
-        }
+        self.review.documents = self.state.fetched.iter().map(|fetched| fetched.key().clone()).collect();
         self.review.start();
         self.events.push(Event { actor: by, ..Event::new(EventKind::Reloaded, now) });
         old
@@ -67,8 +65,8 @@ impl Mcx {
 
     /// Asks for those of the groups that must be fetched, and says whether there were any.
     pub fn fetch_groups(&mut self, service: Service, groups: &[GroupId], now: Time) -> bool {
-        let is_adhoc = |group: &GroupId| self.find_alert(AlertKind::Adhoc, service, group, None).is_some();
-        let missing: Vec<_> = groups.iter().filter(|group| self.must_fetch(group, now) && !is_adhoc(group)).collect();
+        let is_missing = |group: &&GroupId| self.must_fetch(group, now) && !self.is_adhoc_group(service, group);
+        let missing: Vec<_> = groups.iter().filter(is_missing).collect();
         self.effects.extend(missing.iter().map(|group| Effect::Fetch((*group).clone())));
         !missing.is_empty()
     }
@@ -135,6 +133,11 @@ impl Mcx {
         if !self.review.running {
             return;
         }
+        if let Some(group) = self.review.documents.pop() {
+            // It was read before, and which users exist does not make a document unreadable.
+            self.state.document(&group).map(|document| self.install_document(document));
+            return;
+        }
         if self.review.users.is_empty() && std::mem::take(&mut self.review.again) {
             self.review.users = self.state.users.iter().map(|user| user.key().clone()).collect();
         }
@@ -162,6 +165,7 @@ impl Mcx {
         user.defer_new_implicit_affiliations(old.entry.as_deref());
         self.review_affiliations(&mut user, now);
         self.review_aliases(&mut user);
+        user.clients.retain(|client| !client.is_spent());
         if old.clients == user.clients && old.devices.len() == user.devices.len() {
             self.store_user(&old, user);
         } else {

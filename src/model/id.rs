@@ -192,6 +192,11 @@ uri_identity!(
     Impu
 );
 identity!(
+    /// An MC system's identity (TS 23.280 8.1.4).
+    SystemId,
+    normal_uri
+);
+identity!(
     /// An MC service client ID. Opaque: clients compare it as a string.
     ClientId,
     opaque

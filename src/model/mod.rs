@@ -20,7 +20,7 @@ pub use time::Time;
 pub(crate) mod internal {
     pub use super::address::{Flow, Target};
     pub use super::event::{Event, EventKind};
-    pub use super::id::AlertId;
+    pub use super::id::{AlertId, SystemId};
     pub use super::service::Services;
     pub use super::time::Clock;
 

@@ -11,7 +11,7 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::{Located, Place, Source, Table, did_you_mean};
-use crate::model::{AliasId, Domain, GroupId, IdError, Impu, Service, Services, UserId};
+use crate::model::{AliasId, Domain, GroupId, IdError, Impu, Service, Services, SystemId, UserId};
 
 #[derive(Clone, Copy)]
 enum Value<'a> {
@@ -266,5 +266,5 @@ pub(crate) use from_field;
 
 from_field! { field:
     UserId, GroupId, AliasId, Impu => field.identity();
-    Domain, Service => field.parse();
+    Domain, Service, SystemId => field.parse();
 }

@@ -26,9 +26,11 @@ pub fn resolve(
     for Claim { user, target: id, place, .. } in claims {
         let (origin, alias) = aliases.entry(id.clone()).or_insert_with(|| {
             let hint = hints.hint(id.as_str(), drafts.iter().map(|alias| alias.id.value.as_str()));
-            place.warn(format!(
-                "no file defines the alias {id}, so any number of the users who list it may hold it{hint}"
-            ));
+            if !directory.context.is_foreign(id.host()) {
+                place.warn(format!(
+                    "no file defines the alias {id}, so any number of the users who list it may hold it{hint}"
+                ));
+            }
             (
                 Origin::Native,
                 Alias { id: id.clone(), users: Set::default(), max_activations: None, allow_take_over: false },

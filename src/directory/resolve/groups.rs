@@ -1,6 +1,7 @@
 //! One group from its draft.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{References, sorted};
 use crate::directory::draft::{AreaDraft, GrantDraft, GroupDraft, MemberDraft, Origin};
@@ -21,7 +22,7 @@ pub fn resolve(draft: &GroupDraft, references: &mut References) -> Group {
         max_members: draft.max_members,
         permitted_area: draft.permitted_area.as_ref().and_then(|shape| area(shape, "permitted", draft, references)),
         mandatory_area: draft.mandatory_area.as_ref().and_then(|shape| area(shape, "mandatory", draft, references)),
-        partners: sorted(draft.partners.iter().filter_map(|domain| partner(domain, context))),
+        partners: sorted(draft.partners.iter().filter_map(|name| partner(name, context))),
         iwf: draft.iwf.as_ref().and_then(|id| iwf(id, context)),
         linked: sorted(draft.linked.iter().map(|id| linked(id, context))),
         preconfigured_use_only: draft.preconfigured_use_only,
@@ -95,12 +96,19 @@ fn area(area: &AreaDraft, kind: &str, group: &GroupDraft, references: &mut Refer
     }
 }
 
-/// Our own domain is let pass, so that partners can share the file that defines a joint group.
-fn partner(domain: &Located<Domain>, context: &Context) -> Option<Domain> {
-    let partner = context.partner(Some(domain.value.as_str()));
-    if partner.is_none() && domain.value != context.domain {
-        let hint = did_you_mean(domain.value.as_str(), context.partners.iter().map(Domain::as_str));
-        domain.place.error(format!("the configuration has no partner {}{hint}", domain.value));
+/// Our own system is let pass, so that partners can share the file that defines a joint group.
+fn partner(name: &Located<Arc<str>>, context: &Context) -> Option<Domain> {
+    let identified = context.systems.iter().find(|(id, _)| name.value.parse().as_ref() == Ok(id));
+    let domain = identified.map(|(_, domain)| domain.clone()).or_else(|| name.value.parse().ok());
+    let partner = context.partner(domain.as_ref().map(Domain::as_str));
+    if partner.is_none() && domain.as_ref() != Some(&context.domain) {
+        let names =
+            context.partners.iter().map(Domain::as_str).chain(context.systems.iter().map(|(id, _)| id.as_str()));
+        name.place.error(format!(
+            "the configuration has no partner {}{}",
+            name.value,
+            did_you_mean(&name.value, names)
+        ));
     }
     partner.cloned()
 }

@@ -1,21 +1,21 @@
-//! Groups, their members, and a call server's reports.
+//! Groups, what goes on in them, and a call server's reports.
 
 use axum::Json;
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 
 use super::page::{Page, Paging, rest};
 use super::values::{default_service, text};
-use crate::directory::{self, Right};
+use crate::directory;
 use crate::http::error::Result;
 use crate::http::extract::{Body, Id, Params};
 use crate::http::operator::{Action, Operator};
-use crate::mcx::{CallReport, Caller, Mcx, Refusal, State};
-use crate::model::{GroupId, Service, Set, UserId};
+use crate::mcx::{CallReport, Caller, Mcx, State};
+use crate::model::{GroupId, Service, UserId};
 
 #[derive(Serialize, ToSchema)]
-struct Group {
+pub struct Group {
     id: GroupId,
     name: Option<String>,
     enabled: bool,
@@ -44,31 +44,6 @@ pub struct CallState {
     emergency_by: Option<UserId>,
 }
 
-#[derive(Serialize, ToSchema)]
-struct GroupDetail {
-    #[serde(flatten)]
-    group: Group,
-    /// The listed members, and whoever else is affiliated.
-    members: Page<Member>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct Member {
-    user: UserId,
-    /// The services in which the user is affiliated.
-    affiliated: Vec<Service>,
-}
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct MemberParams {
-    /// Only the users who are affiliated in this service.
-    affiliated: Option<Service>,
-    after: Option<String>,
-    limit: Option<usize>,
-}
-
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Call {
@@ -89,8 +64,9 @@ impl CallState {
 }
 
 impl Group {
-    /// `None` if the operator may see it in no service. The rule is that of a subscription to its dynamic data.
-    fn new(group: &directory::Group, operator: &Operator, state: &State) -> Option<Group> {
+    /// A service shows by the rule for a subscription to the group's dynamic data. `None` if none does, and the operator
+    /// may not read the member list either.
+    pub fn new(group: &directory::Group, operator: &Operator, state: &State) -> Option<Group> {
         let visible = |service: &Service| {
             operator.user.services.contains(*service)
                 && state.check_group_data(&operator.user.id, *service, &group.id).is_ok()
@@ -101,7 +77,7 @@ impl Group {
             call: CallState::of(state, service, &group.id),
         };
         let services: Vec<_> = group.services.iter().filter(visible).map(activity).collect();
-        (!services.is_empty()).then(|| Group {
+        (!services.is_empty() || state.may_list_members(&operator.user.id, group)).then(|| Group {
             id: group.id.clone(),
             name: text(&group.name),
             enabled: group.enabled,
@@ -109,6 +85,10 @@ impl Group {
             mandatory_area: group.mandatory_area.as_ref().map(|area| area.name.to_string()),
             services,
         })
+    }
+
+    pub fn visible_services(&self) -> impl Iterator<Item = Service> {
+        self.services.iter().map(|activity| activity.service)
     }
 }
 
@@ -126,37 +106,6 @@ pub async fn list_groups(operator: Operator, Params(paging): Params<Paging>) -> 
         Page::of(groups.filter_map(|group| Group::new(group, operator, state)), paging.limit, |it| it.id.to_string())
     };
     operator.read(list).await
-}
-
-/// One group, with its members
-#[utoipa::path(
-    get, path = "/groups/{id}", params(("id" = GroupId, Path), MemberParams),
-    responses((status = 200, description = "The members are in the order of their IDs", body = GroupDetail))
-)]
-pub async fn read_group(
-    operator: Operator,
-    Id(id): Id<GroupId>,
-    Params(params): Params<MemberParams>,
-) -> Result<Response> {
-    operator.require(&[Right::SeeAffiliations], params.affiliated)?;
-    let read = move |operator: &Operator, state: &State| {
-        let entry = state.group(&id).ok_or(Refusal::UnknownGroup)?;
-        let group = Group::new(&entry, operator, state).ok_or(Refusal::NO_RIGHT)?;
-        let services = group.services.iter().map(|activity| activity.service);
-        let affiliated: Vec<(Service, Set<UserId>)> =
-            services.map(|service| (service, state.affiliated(service, &id).into_iter().collect())).collect();
-        let mut users: Vec<_> = entry.members.iter().chain(affiliated.iter().flat_map(|(_, users)| users)).collect();
-        users.sort_unstable();
-        users.dedup();
-        let member = |user: &&UserId| Member {
-            user: (*user).clone(),
-            affiliated: affiliated.iter().filter(|(_, of)| of.contains(*user)).map(|(service, _)| *service).collect(),
-        };
-        let members = rest(&users, params.after.as_deref(), |user| user.as_str()).iter().map(member);
-        let members = members.filter(|member| params.affiliated.is_none_or(|to| member.affiliated.contains(&to)));
-        Ok(GroupDetail { members: Page::of(members, params.limit, |member| member.user.to_string())?, group })
-    };
-    operator.read(read).await
 }
 
 /// Report a call on a group, or on the group of an ad hoc alert

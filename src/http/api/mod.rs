@@ -7,6 +7,7 @@ mod alerts;
 mod areas;
 mod audit;
 mod events;
+mod group_detail;
 mod groups;
 mod page;
 mod participants;
@@ -63,7 +64,7 @@ operations! {
     post "/users/{id}/affiliations" affiliations::change_affiliations,
     get "/positions" positions::list_positions,
     get "/groups" groups::list_groups,
-    get "/groups/{id}" groups::read_group,
+    get "/groups/{id}" group_detail::read_group,
     put "/groups/{id}/call" groups::report_call,
     get "/areas" areas::list_areas,
     get "/events" events::follow_events,

@@ -10,12 +10,13 @@ use crate::directory::Right;
 use crate::http::error::{Error, Result};
 use crate::http::health::role_name;
 use crate::http::operator::Operator;
-use crate::model::{Domain, Service, UserId};
+use crate::model::{Domain, Service, SystemId, UserId};
 
 #[derive(Serialize, ToSchema)]
 pub struct Status {
     version: &'static str,
     domain: Domain,
+    system_id: SystemId,
     /// `active`, `standby`, `store-failed` or `stopping`.
     role: &'static str,
     /// By the server's clock.
@@ -44,6 +45,8 @@ struct ServiceRights {
 #[derive(Serialize, ToSchema)]
 struct Partner {
     domain: Domain,
+    /// Null for an IWF.
+    system_id: Option<SystemId>,
     /// Null before the first probe has ended, and for a system that is reached through the core.
     up: Option<bool>,
     /// When `up` last changed.
@@ -55,13 +58,19 @@ struct Partner {
 pub async fn read_status(operator: Operator) -> Result<Json<Status>> {
     let (handle, user) = (&operator.app.handle, &operator.user);
     let sip = operator.app.sip_status().await.ok_or_else(|| Error::unavailable("the server does not answer"))?;
-    let partner = |LinkHealth { domain, up, since, .. }| Partner { domain, up, since: Stamp(since) };
+    let partner = |LinkHealth { domain, up, since, .. }| Partner {
+        system_id: handle.config().system_id_of(&domain),
+        domain,
+        up,
+        since: Stamp(since),
+    };
     let rights =
         |service| ServiceRights { service, rights: operator.rights(service).iter().map(Right::as_str).collect() };
     let http = handle.config().http.as_ref();
     Ok(Json(Status {
         version: env!("CARGO_PKG_VERSION"),
         domain: handle.config().domain.clone(),
+        system_id: handle.config().system_id.clone(),
         role: role_name(handle.role()),
         now: Stamp(handle.now()),
         operator: Identity {

@@ -10,7 +10,7 @@ use utoipa::{PartialSchema, ToSchema};
 use crate::area::Point;
 use crate::http::error::{Error, Result};
 use crate::mcx::ChangeOutcome;
-use crate::model::{AlertId, AliasId, Coordinate, Domain, EventKind, GroupId, Impu, Service, Time, UserId};
+use crate::model::{AlertId, AliasId, Coordinate, Domain, EventKind, GroupId, Impu, Service, SystemId, Time, UserId};
 
 /// A time as RFC 3339 text.
 #[derive(Debug, Clone, Copy)]
@@ -105,6 +105,7 @@ schemas! {
     GroupId => string().examples(["sip:fire@mc.example.org"]);
     AliasId => string().examples(["sip:engine-7@mc.example.org"]);
     Domain => string().examples(["mc.example.org"]);
+    SystemId => string().examples(["sip:mc.example.org"]);
     AlertId => ObjectBuilder::new().schema_type(Type::Integer).minimum(Some(0));
     Service => string().enum_values(Some(Service::ALL.map(Service::as_str)));
     ChangeOutcome => string().enum_values(Some(["accepted", "refused", "timed-out", "undelivered"]));

@@ -80,7 +80,7 @@ impl Mcx {
             && self.own_adhoc(caller.service, group).is_none_or(free)
     }
 
-    pub(super) fn own_adhoc(&self, service: Service, group: &GroupId) -> Option<Arc<Alert>> {
+    pub(in crate::mcx) fn own_adhoc(&self, service: Service, group: &GroupId) -> Option<Arc<Alert>> {
         self.find_alert(AlertKind::Adhoc, service, group, None).filter(|alert| alert.is_ours())
     }
 
@@ -143,7 +143,7 @@ impl Mcx {
         if !exists || request.originated_by.as_ref().is_some_and(|user| *user != alert.initiator) {
             return Err(Refusal::UnknownAlert);
         }
-        let involved = alert.initiator == caller.user || self.state.is_inside(alert.id, &caller.user);
+        let involved = self.state.takes_part(&alert, &caller.user);
         let (cancel, end_emergency) = self.grant_adhoc_cancellation(caller, &request, involved)?;
         let alias = self.checked_alias(caller, request.alias, Standing::alert(true, true))?;
         if cancel && alert.is_active() {

@@ -23,7 +23,7 @@ impl Mcx {
     ) -> Result<(), Refusal> {
         self.require(caller, Right::Administer)?;
         let service = caller.service;
-        let adhoc = self.own_adhoc(service, group).filter(|alert| alert.is_active() || self.has_call(service, group));
+        let adhoc = self.adhoc_group(service, group);
         match &adhoc {
             Some(_) if report.ongoing && !self.config.adhoc.allow_calls => return Err(Refusal::CallsDisabled),
             Some(_) => {}
@@ -43,7 +43,7 @@ impl Mcx {
         Ok(())
     }
 
-    pub(super) fn has_call(&self, service: Service, group: &GroupId) -> bool {
+    pub(in crate::mcx) fn has_call(&self, service: Service, group: &GroupId) -> bool {
         self.state.group_state(service, group).is_some_and(|state| state.call_ongoing)
     }
 

@@ -130,7 +130,7 @@ impl Mcx {
         });
         let alert = self.open_alert(kind, caller.service, group, &caller.user, now);
         if self.watches.get(alert.id).is_none() {
-            self.note_involvement(&caller.user, caller.service, true, now);
+            self.note_involvement(&caller.user, &alert, true, now);
         }
         Alert { content, anchor, device: caller.device, ..alert }
     }

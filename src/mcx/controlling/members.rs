@@ -10,6 +10,18 @@ use crate::model::{AliasId, ClientId, GroupId, Service, Time, UserId};
 /// Users of other systems need no directory entry, so the directory does not bound their number.
 const MAX_USERS: usize = 4_000_000;
 
+impl UserState {
+    /// The client of another system's user, which is added if it is new.
+    pub(super) fn foreign_client(&mut self, service: Service, id: Option<ClientId>) -> &mut Client {
+        let index =
+            self.clients.iter().position(|client| client.service == service && client.id == id).unwrap_or_else(|| {
+                self.clients.push(Client::new(service, DeviceId::PEER, id));
+                self.clients.len() - 1
+            });
+        &mut self.clients[index]
+    }
+}
+
 impl Mcx {
     /// Whether the user may be affiliated at all.
     pub(in crate::mcx) fn check_membership(
@@ -84,7 +96,7 @@ impl Mcx {
         for id in clients.iter().take(self.config.limits.devices_per_user) {
             self.affiliate_foreign_client(&mut user, service, Some(id.clone()), group);
         }
-        user.clients.retain(|client| !client.affiliations.is_empty());
+        user.clients.retain(|client| !client.is_spent());
         self.commit_because(user, cause, now);
         // The p-id is echoed even if nothing changed.
         self.effects.push(Effect::GroupData {
@@ -119,12 +131,7 @@ impl Mcx {
         id: Option<ClientId>,
         group: &GroupId,
     ) {
-        let index =
-            user.clients.iter().position(|client| client.service == service && client.id == id).unwrap_or_else(|| {
-                user.clients.push(Client::new(service, DeviceId::PEER, id));
-                user.clients.len() - 1
-            });
-        let client = &mut user.clients[index];
+        let client = user.foreign_client(service, id);
         if !client.is_affiliated(group) {
             client
                 .affiliations

@@ -3,6 +3,7 @@
 mod adhoc;
 mod call;
 mod group_alert;
+mod holders;
 mod lifecycle;
 mod members;
 mod partners;

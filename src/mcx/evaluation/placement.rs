@@ -111,7 +111,7 @@ impl Mcx {
         if crossed && alert.kind != AlertKind::Query {
             self.record_subject(if inside { EventKind::Entered } else { EventKind::Left }, alert, user.clone(), now);
             if alert.kind == AlertKind::Adhoc {
-                self.note_involvement(user, alert.service, inside, now);
+                self.note_involvement(user, alert, inside, now);
             }
         }
     }

@@ -120,7 +120,8 @@ impl Mcx {
             return Ok(());
         }
         let n2 = self.profile(&user.id, service).and_then(|profile| profile.max_affiliations);
-        if user.groups(service).len() >= n2.map_or(MAX_GROUPS, |n2| n2 as usize) {
+        let has_room = user.may_owe_more() || self.state.is_homed_here(group);
+        if !has_room || user.groups(service).len() >= n2.map_or(MAX_GROUPS, |n2| n2 as usize) {
             return Err(Refusal::TooManyAffiliations);
         }
         let Some(policy) = policy else { return Ok(()) };
@@ -210,7 +211,6 @@ impl Mcx {
                 }
             }
         }
-        user.clients.retain(|client| client.device != DeviceId::PEER || !client.affiliations.is_empty());
         self.enforce_areas(user, now);
     }
 

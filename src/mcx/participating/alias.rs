@@ -1,9 +1,12 @@
-//! Functional aliases (TS 23.280 8.1.5, TS 24.379 9A).
+//! Functional aliases as the user's own system sees them (TS 23.280 8.1.5, TS 24.379 9A.2.2.2).
 
 use super::Publication;
-use crate::directory::{Alias, Right};
-use crate::mcx::{Activation, Caller, ETag, Effect, Mcx, Package, Refusal, UserState};
-use crate::model::{AliasId, Service, Time, UserId};
+use crate::directory::Right;
+use crate::mcx::{Activation, ActivationStatus, Caller, ETag, Effect, Mcx, Package, Refusal, Resource, UserState};
+use crate::model::{AliasId, Time, UserId};
+
+/// The directory does not bound the aliases of other systems.
+const MAX_FOREIGN: usize = 100;
 
 impl Mcx {
     /// Replaces the clients' aliases. With each list goes whether the user asks to take over. An alias that is at its
@@ -14,25 +17,24 @@ impl Mcx {
         publication: Publication<(Vec<AliasId>, bool)>,
         now: Time,
     ) -> Result<ETag, Refusal> {
-        let allowed =
-            |id: &AliasId| self.directory.alias(id.as_str()).is_some_and(|alias| alias.users.contains(&caller.user));
         if publication.user != caller.user {
             return Err(Refusal::NO_RIGHT);
         }
-        if !publication.clients.iter().flat_map(|(_, (aliases, _))| aliases).all(allowed) {
+        let all = || publication.clients.iter().flat_map(|(_, (aliases, _))| aliases);
+        if !all().all(|alias| self.may_activate(&caller.user, alias)) {
             return Err(Refusal::AliasNotAllowed);
+        }
+        if all().filter(|alias| self.is_foreign_alias(alias)).count() > MAX_FOREIGN {
+            return Err(Refusal::TooManyAliases);
         }
         let mut user = self.draft(&caller.user);
         let tagged = Self::check_tag(&user, Package::Alias, publication.if_match)?;
-        let (tag, directory) = (self.next_tag(), self.directory.clone());
+        let tag = self.next_tag();
         for (id, (wanted, take_over)) in &publication.clients {
             let index = self.published_client(&mut user, caller, id.as_ref(), tagged)?;
-            user.clients[index].aliases.retain(|held| held.since.is_some() && wanted.contains(&held.alias));
-            for alias in wanted.iter().filter_map(|id| directory.alias(id.as_str())) {
-                if user.clients[index].aliases.iter().all(|held| held.alias != alias.id) {
-                    let activation = self.activate(caller, alias, *take_over, now);
-                    user.clients[index].aliases.extend(activation);
-                }
+            self.deactivate_others(&mut user, index, wanted);
+            for alias in wanted {
+                self.activate(caller, &mut user, index, alias, *take_over, now);
             }
             user.clients[index].set_tag(Package::Alias, (!publication.remove).then_some(tag));
         }
@@ -47,49 +49,84 @@ impl Mcx {
         Ok(tag)
     }
 
-    fn activate(&mut self, caller: &Caller, alias: &Alias, take_over: bool, now: Time) -> Option<Activation> {
-        let holders = self.alias_holders.get(&(caller.service, alias.id.clone()));
-        let full = holders
-            .zip(alias.max_activations)
-            .is_some_and(|(holders, max)| holders.len() >= max as usize && !holders.contains(&caller.user));
-        if full {
-            if !(alias.allow_take_over && self.may(caller, Right::TakeOverAlias)) {
-                self.record_refusal(caller, None, format!("activation: {} is in use", alias.id), now);
-                return None;
-            }
-            if !take_over {
-                return Some(Activation { alias: alias.id.clone(), since: None });
-            }
-            self.displace_longest_holder(caller.service, &alias.id, now);
-        }
-        Some(Activation { alias: alias.id.clone(), since: Some(now) })
+    fn is_foreign_alias(&self, alias: &AliasId) -> bool {
+        self.state.owner_of(&Resource::Alias(alias.clone())).is_some()
     }
 
-    fn displace_longest_holder(&mut self, service: Service, alias: &AliasId, now: Time) {
-        let since = |id: &UserId| {
-            let user = self.state.user(id)?;
-            user.clients_of(service)
-                .flat_map(|client| &client.aliases)
-                .filter(|a| a.alias == *alias)
-                .filter_map(|a| a.since)
-                .min()
+    /// For another system's alias, an entry in our directory stands for the user's profile; without one, that system
+    /// alone decides.
+    fn may_activate(&self, user: &UserId, alias: &AliasId) -> bool {
+        let listed = self.directory.alias(alias.as_str());
+        listed.map_or_else(|| self.is_foreign_alias(alias), |listed| listed.users.contains(user))
+    }
+
+    /// Another system's alias is `deactivating` until its owner has heard that the user's last client gave it up.
+    fn deactivate_others(&self, user: &mut UserState, index: usize, wanted: &[AliasId]) {
+        let service = user.clients[index].service;
+        for mut entry in std::mem::take(&mut user.clients[index].aliases) {
+            if entry.is_claimed() && !wanted.contains(&entry.alias) {
+                let is_shared = user.activations(service, &entry.alias).any(Activation::is_claimed);
+                if is_shared || !self.is_foreign_alias(&entry.alias) {
+                    continue;
+                }
+                entry.status = ActivationStatus::Deactivating;
+            }
+            if entry.status != ActivationStatus::TakeOverPossible {
+                user.clients[index].aliases.push(entry);
+            }
+        }
+    }
+
+    fn activate(
+        &mut self,
+        caller: &Caller,
+        user: &mut UserState,
+        index: usize,
+        id: &AliasId,
+        take_over: bool,
+        now: Time,
+    ) {
+        let own = user.clients[index].aliases.iter().find(|entry| entry.alias == *id);
+        let (alias, status) = match self.state.own_alias(id.as_str()) {
+            _ if own.is_some_and(|entry| entry.since().is_some()) => return,
+            Some(alias) => (
+                alias.id.clone(),
+                match self.admit_holder(caller, &alias, take_over, now) {
+                    Ok(()) => ActivationStatus::Activated(now),
+                    Err(Refusal::TakeOverPossible) => ActivationStatus::TakeOverPossible,
+                    Err(refusal) => {
+                        return self.record_refusal(caller, None, format!("activation of {id}: {refusal}"), now);
+                    }
+                },
+            ),
+            None if user.holds(caller.service, id) => (id.clone(), ActivationStatus::Activated(now)),
+            None if own.is_some() || user.may_owe_more() => {
+                let take_over = take_over && self.may(caller, Right::TakeOverAlias);
+                (id.clone(), ActivationStatus::Activating { take_over })
+            }
+            None => {
+                return self.record_refusal(
+                    caller,
+                    None,
+                    format!("activation of {id}: {}", Refusal::TooManyAliases),
+                    now,
+                );
+            }
         };
-        let Some(longest) = self.holders_of(service, alias).into_iter().min_by_key(since) else { return };
-        let mut user = self.draft(&longest);
-        for client in user.clients.iter_mut().filter(|client| client.service == service) {
-            client.aliases.retain(|activation| activation.alias != *alias);
+        let aliases = &mut user.clients[index].aliases;
+        match aliases.iter_mut().find(|entry| entry.alias == alias) {
+            Some(entry) => entry.status = status,
+            None => aliases.push(Activation { alias, status }),
         }
-        self.commit(user, now);
     }
 
-    pub fn holders_of(&self, service: Service, alias: &AliasId) -> Vec<UserId> {
-        self.alias_holders.get(&(service, alias.clone())).into_iter().flatten().cloned().collect()
-    }
-
+    /// Drops what the directory no longer allows, and what waits for a system that is no longer a peer.
     pub(in crate::mcx) fn review_aliases(&self, user: &mut UserState) {
         for client in &mut user.clients {
-            client.aliases.retain(|held| {
-                self.directory.alias(held.alias.as_str()).is_some_and(|alias| alias.users.contains(&user.id))
+            client.aliases.retain(|entry| {
+                let waits =
+                    matches!(entry.status, ActivationStatus::Activating { .. } | ActivationStatus::Deactivating);
+                self.may_activate(&user.id, &entry.alias) && (!waits || self.is_foreign_alias(&entry.alias))
             });
         }
     }

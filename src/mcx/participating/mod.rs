@@ -7,11 +7,12 @@ mod binding;
 mod location;
 mod location_request;
 mod negotiation;
-mod peer_groups;
+mod outgoing;
 mod publication;
 mod relay;
 mod remote_change;
 mod reporting;
+mod stakes;
 mod stand_in;
 mod userlist;
 
@@ -21,3 +22,4 @@ pub(super) use location_request::LocationRequest;
 pub use publication::Publication;
 pub use relay::PeerAlert;
 pub(super) use reporting::Reporting;
+pub use stakes::Part;

@@ -1,13 +1,14 @@
-//! Who should report their position faster: the initiator of an alert, and the participants of an ad hoc one.
+//! What follows a moment after a user is involved in an alert, as its initiator or as a participant of an ad hoc one:
+//! faster reports, and the news of the ad hoc group in their affiliation status.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::time::Duration;
 
-use crate::mcx::{Alert, AlertKind, Effect, Mcx};
+use crate::mcx::{Alert, AlertKind, Cause, Effect, Mcx};
 use crate::model::{Map, Service, Time, UserId};
 
-/// The new configuration waits this long, so that it never competes with the alert itself.
+/// These messages wait this long, so that they never compete with the alert itself.
 const DELAY: Duration = Duration::from_secs(1);
 const SHARE: usize = 64;
 
@@ -16,12 +17,20 @@ pub(in crate::mcx) struct Reporting {
     /// In how many alerts each user is.
     involved: Map<(UserId, Service), u32>,
     /// Entries and exits that are not counted yet.
-    changes: VecDeque<(Time, UserId, Service, bool)>,
+    changes: VecDeque<Change>,
+}
+
+struct Change {
+    due: Time,
+    user: UserId,
+    service: Service,
+    entered: bool,
+    is_in_status: bool,
 }
 
 impl Reporting {
     pub fn next_deadline(&self) -> Option<Time> {
-        self.changes.front().map(|(due, ..)| *due)
+        self.changes.front().map(|change| change.due)
     }
 
     /// Returns whether the user's pace changes.
@@ -43,34 +52,42 @@ impl Mcx {
         self.reporting.involved.contains_key(&(user.clone(), service))
     }
 
-    pub(in crate::mcx) fn note_involvement(&mut self, user: &UserId, service: Service, entered: bool, now: Time) {
-        if self.config.location.configure {
-            self.reporting.changes.push_back((now + DELAY, user.clone(), service, entered));
+    fn follows_involvement(&self) -> bool {
+        self.config.location.configure || self.config.adhoc.show_in_status
+    }
+
+    pub(in crate::mcx) fn note_involvement(&mut self, user: &UserId, alert: &Alert, entered: bool, now: Time) {
+        if self.follows_involvement() {
+            let is_in_status = alert.kind == AlertKind::Adhoc && self.config.adhoc.show_in_status;
+            let change = Change { due: now + DELAY, user: user.clone(), service: alert.service, entered, is_in_status };
+            self.reporting.changes.push_back(change);
         }
     }
 
     /// For an alert that ends, or goes on after a restart.
     pub(in crate::mcx) fn involve_all(&mut self, alert: &Alert, entered: bool, now: Time) {
         if alert.is_ours() {
-            self.note_involvement(&alert.initiator, alert.service, entered, now);
+            self.note_involvement(&alert.initiator, alert, entered, now);
         }
-        if alert.kind == AlertKind::Adhoc && self.config.location.configure {
+        if alert.kind == AlertKind::Adhoc && self.follows_involvement() {
             for user in self.insiders(alert.id) {
-                self.note_involvement(&user, alert.service, entered, now);
+                self.note_involvement(&user, alert, entered, now);
             }
         }
     }
 
     pub(in crate::mcx) fn advance_reporting(&mut self, now: Time) {
         for _ in 0..SHARE {
-            let Some((_, id, service, entered)) = self.reporting.changes.pop_front_if(|(due, ..)| *due <= now) else {
-                return;
-            };
+            let Some(change) = self.reporting.changes.pop_front_if(|change| change.due <= now) else { return };
+            let Change { user: id, service, entered, is_in_status, .. } = change;
             if self.reporting.count(&id, service, entered)
                 && let Some(user) = self.state.user(&id).filter(|user| !user.devices.is_empty())
             {
                 let devices = user.endpoints(service).into_iter();
                 self.effects.extend(devices.map(|device| Effect::Reporting { user: id.clone(), service, device }));
+            }
+            if is_in_status {
+                self.effects.push(Effect::Affiliations { user: id, service, cause: Cause::default(), changed: true });
             }
         }
     }

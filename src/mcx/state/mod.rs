@@ -4,6 +4,7 @@
 //! lock.
 
 mod alert;
+mod client;
 mod group;
 mod negotiation;
 mod roster;
@@ -16,13 +17,13 @@ use dashmap::DashMap;
 
 pub(super) use alert::selection;
 pub use alert::{Alert, AlertKind, Cancellation, Content, RequestKey};
+pub use client::{
+    Activation, ActivationStatus, Affiliation, AffiliationStatus, Client, ETag, Package, Resource, Stake,
+};
 pub use group::{GroupDocument, GroupState};
 pub use negotiation::{ChangeOutcome, GroupChange, Negotiation, NegotiationId};
 pub use roster::{Leg, Notice, Page, Recipient, Roster, Slot, Status};
-pub use user::{
-    Activation, Affiliation, AffiliationStatus, Client, Device, DeviceId, ETag, Package, Position, Reach, Registration,
-    Sequence, UserNumber, UserState,
-};
+pub use user::{Device, DeviceId, Position, Reach, Registration, Sequence, UserNumber, UserState};
 
 use super::Peer;
 use crate::config::Config;
@@ -128,6 +129,11 @@ impl State {
 
     pub fn is_inside(&self, id: AlertId, user: &UserId) -> bool {
         self.rosters.get(&id).is_some_and(|roster| roster.is_inside(user))
+    }
+
+    /// As its initiator or as a participant.
+    pub fn takes_part(&self, alert: &Alert, user: &UserId) -> bool {
+        alert.initiator == *user || self.is_inside(alert.id, user)
     }
 
     /// The ID that stands for the user on the wire.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use thin_vec::ThinVec;
 
+use super::{Activation, ActivationStatus, Client, Resource, Stake};
 use crate::area::Point;
 use crate::directory::User;
 use crate::model::{AliasId, ClientId, GroupId, Impu, Location, Service, Target, Time, UserId};
@@ -106,83 +107,6 @@ impl Device {
     }
 }
 
-/// The entity tag of a publication (RFC 3903).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ETag(pub u64);
-
-/// What a client can publish.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Package {
-    Settings,
-    Affiliation,
-    Alias,
-}
-
-/// The first and last occur only while a group's controlling function in another system has not confirmed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum AffiliationStatus {
-    Affiliating,
-    Affiliated,
-    Deaffiliating,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Affiliation {
-    pub group: GroupId,
-    pub status: AffiliationStatus,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Activation {
-    pub alias: AliasId,
-    /// `None` while the alias is another's and could be taken over.
-    pub since: Option<Time>,
-}
-
-/// A binding (TS 24.379 7.3.2), with what the client has published. Most of its lists are empty, and then cost a word.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Client {
-    pub service: Service,
-    pub device: DeviceId,
-    /// `None` until a request names it: in directory mode a bare REGISTER binds.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub id: Option<ClientId>,
-    /// The access token's expiry, where the binding is to end with it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub expires_at: Option<Time>,
-    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
-    pub tags: ThinVec<(Package, ETag)>,
-    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
-    pub affiliations: ThinVec<Affiliation>,
-    /// Groups that the client is kept out of until it enters their area, or their document arrives.
-    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
-    pub deferred: ThinVec<GroupId>,
-    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
-    pub aliases: ThinVec<Activation>,
-}
-
-impl Client {
-    pub fn new(service: Service, device: DeviceId, id: Option<ClientId>) -> Client {
-        let (tags, affiliations, deferred, aliases) = Default::default();
-        Client { service, device, id, expires_at: None, tags, affiliations, deferred, aliases }
-    }
-
-    /// `affiliating` already counts (TS 24.379 9.2.2.2.11).
-    pub fn groups(&self) -> impl Iterator<Item = &GroupId> {
-        self.affiliations.iter().filter(|a| a.status != AffiliationStatus::Deaffiliating).map(|a| &a.group)
-    }
-
-    pub fn is_affiliated(&self, group: &GroupId) -> bool {
-        self.groups().any(|affiliated| affiliated == group)
-    }
-
-    pub fn active_aliases(&self) -> impl Iterator<Item = &AliasId> {
-        self.aliases.iter().filter(|activation| activation.since.is_some()).map(|activation| &activation.alias)
-    }
-}
-
 /// Stands for a user while they have state here, and may then be given to another. It is never stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct UserNumber(pub u32);
@@ -197,14 +121,21 @@ pub struct UserState {
     /// Oldest first. Empty for a user of another system.
     pub devices: SmallVec<[Device; 1]>,
     pub clients: Vec<Client>,
-    /// Groups of other systems whose controlling function has not yet accepted the present list of clients.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unpublished: Vec<(Service, GroupId)>,
+    /// Groups and aliases of other systems that have not yet accepted the user's present [`Stake`].
+    #[serde(default, skip_serializing_if = "ThinVec::is_empty")]
+    pub unpublished: ThinVec<(Service, Resource)>,
 }
 
 impl UserState {
     pub fn new(id: UserId, entry: Option<Arc<User>>) -> UserState {
-        UserState { id, entry, number: None, devices: SmallVec::new(), clients: Vec::new(), unpublished: Vec::new() }
+        UserState {
+            id,
+            entry,
+            number: None,
+            devices: SmallVec::new(),
+            clients: Vec::new(),
+            unpublished: ThinVec::new(),
+        }
     }
 
     pub fn service_id(&self, service: Service) -> &UserId {
@@ -261,8 +192,45 @@ impl UserState {
         self.clients_of(service).flat_map(Client::active_aliases)
     }
 
+    /// In every service, once for each client.
+    pub fn all_groups(&self) -> impl Iterator<Item = (Service, &GroupId)> {
+        self.clients.iter().flat_map(|client| client.groups().map(|group| (client.service, group)))
+    }
+
+    pub fn all_aliases(&self) -> impl Iterator<Item = (Service, &AliasId)> {
+        self.clients.iter().flat_map(|client| client.active_aliases().map(|alias| (client.service, alias)))
+    }
+
     pub fn holds(&self, service: Service, alias: &AliasId) -> bool {
         self.aliases(service).any(|active| active == alias)
+    }
+
+    /// Each client's entry for the alias.
+    pub fn activations(&self, service: Service, alias: &AliasId) -> impl Iterator<Item = &Activation> {
+        self.clients_of(service).flat_map(|client| &client.aliases).filter(move |entry| entry.alias == *alias)
+    }
+
+    /// The groups and aliases that the user has a stake in, once for each client.
+    pub fn resources(&self) -> impl Iterator<Item = (Service, Resource)> {
+        self.clients.iter().flat_map(|client| {
+            let aliases = client.aliases.iter().filter(|entry| entry.is_claimed()).map(|entry| entry.alias.clone());
+            let all = client.groups().cloned().map(Resource::Group).chain(aliases.map(Resource::Alias));
+            all.map(|resource| (client.service, resource))
+        })
+    }
+
+    pub fn stake(&self, service: Service, resource: &Resource) -> Stake {
+        match resource {
+            Resource::Group(group) => Stake { clients: self.affiliated_clients(service, group), take_over: false },
+            Resource::Alias(alias) => {
+                let is_claimed = self.activations(service, alias).any(Activation::is_claimed);
+                let taking = ActivationStatus::Activating { take_over: true };
+                Stake {
+                    clients: is_claimed.then(|| self.service_id(service).into()).into_iter().collect(),
+                    take_over: self.activations(service, alias).any(|entry| entry.status == taking),
+                }
+            }
+        }
     }
 
     /// The most recent position of any device.

@@ -33,6 +33,7 @@ const KINDS: [&str; 11] = [
     "user",
 ];
 const JOINT: &str = "sip:joint@partner.example.org";
+const THEIR_ALIAS: &str = "sip:signaller@partner.example.org";
 const ADHOC: &str = "sip:incident@mc.example.org";
 const DOCUMENT: &str = r#"<group xmlns="urn:oma:xml:poc:list-service"><list-service uri="sip:rescue@mc.example.org">
 <list><entry uri="sip:carol@mc.example.org"/></list></list-service></group>"#;
@@ -73,6 +74,7 @@ fn write(path: &Path) {
         Ok(Fetched::Body { bytes: DOCUMENT.into(), etag: Some("\"7\"".into()) }),
     );
     carol.affiliate(&["rescue"]);
+    carol.ok(crate::policy::activation(&carol, &[THEIR_ALIAS]));
     chief.ok(remote_change(&chief, &dave, "fire"));
     chief.ok(proposal(&chief, &dave, "medic"));
     mc.report_emergency_call(Service::Mcptt, "medic", None);
@@ -83,6 +85,7 @@ fn write(path: &Path) {
     dave.move_to(north(3000));
     carol.answer_with(Some(480));
     alice.ok(alice.message(&[("request-uri", ADHOC), ("adhoc-alert-ind", "true"), ("criteria", &circle(1000))]));
+    control.ok(control.subscription(ADHOC));
     control.ok(control.group_alert("fire"));
     dave.set_reachable(false);
     control.ok(control.group_cancellation("fire", &[]));
@@ -127,7 +130,9 @@ fn check(path: &Path) {
     carol.one(Kind::Alert).assert_field("calling-user-id", &alice.id).assert_field("criteria", &circle(1000));
     dave.one(Kind::Cancellation).assert_field("calling-user-id", &control.id);
     bob.none(Kind::Alert);
-    assert_eq!(partner.one(Kind::Publish).attributes("presence", "entity"), [JOINT]);
+    let published = partner.take(Kind::Publish).into_iter().flat_map(|it| it.attributes("presence", "entity"));
+    assert_eq!(published.collect::<BTreeSet<_>>(), [JOINT, THEIR_ALIAS].map(String::from).into());
+    assert_eq!(control.last(Kind::Notify).attributes("tuple", "id"), [alice.id.as_str(), &bob.id, &carol.id]);
     let notify = bob.last(Kind::Notify);
     notify.assert_header("Call-ID", "bobs-subscription");
     assert!(notify.cseq() > 2 && notify.attributes("affiliation", "group").contains(&mc.uri("fire")));

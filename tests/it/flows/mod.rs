@@ -1,6 +1,7 @@
 //! Call flows within one MC system, on a virtual clock. Each runs for MCPTT, MCVideo and MCData.
 
 mod adhoc_alert;
+mod adhoc_group;
 mod affiliation;
 mod binding;
 mod delivery;

@@ -8,6 +8,7 @@ mod connections;
 mod description;
 mod directory;
 mod events;
+mod groups;
 mod monitoring;
 
 use mcxd::model::Coordinate;

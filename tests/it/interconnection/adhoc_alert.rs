@@ -183,3 +183,30 @@ fn a_long_list_is_split_and_still_replaces_the_last() {
     assert!(radios.iter().all(|radio| radio.take_all().len() == 1));
     carol.one(Kind::Cancellation);
 }
+
+#[test]
+fn a_partners_user_gets_the_list_if_both_systems_give_the_right() {
+    for (service, profile) in
+        [(Service::Mcptt, "profile = 'dispatcher'"), (Service::Mcvideo, ""), (Service::Mcdata, "")]
+    {
+        let [mc, east] = systems_with(|_, _| profile);
+        let ([alice, local], [control, bob]) =
+            (mc.radios_in(service, ["alice", "bob"]), east.radios_in(service, ["control", "bob"]));
+        let group = alice.raise(&format!("role:driver, user:{}", control.id));
+        mc.sim.advance(secs(3));
+        let list = control.last(Kind::ParticipantList);
+        let listed = list.assert_field("calling-group-id", &group).ids("adhoc-alert-participant-list");
+        assert_eq!(listed, super::sorted([&bob.id, &local.id, &control.id]));
+        bob.none(Kind::ParticipantList);
+        let is_for_bob = |message: &Message| {
+            !message.is_response()
+                && message.kind() == Kind::ParticipantList
+                && message.field("request-uri") == Some(bob.id.clone())
+        };
+        assert_eq!(mc.sim.take_traffic().iter().any(is_for_bob), !profile.is_empty());
+
+        local.unregister();
+        mc.sim.advance(secs(3));
+        assert_eq!(control.last(Kind::ParticipantList).ids("adhoc-alert-participant-list").len(), 2);
+    }
+}

@@ -5,6 +5,8 @@ mod adhoc_alert;
 mod adhoc_wire;
 mod affiliation;
 mod affiliation_wire;
+mod aliases;
+mod aliases_wire;
 mod faults;
 mod group_alert;
 mod iwf;
@@ -22,7 +24,8 @@ use crate::support::sim::{Kind, Radio, Sim, System};
 
 pub const DOMAINS: [&str; 3] = ["mc.example.org", "east.example.org", "west.example.org"];
 
-/// The directory of one of `domains`. Its group `joint` admits the other systems' users, and `closed` does not.
+/// The directory of one of `domains`. Its group `joint` and its alias `chief` admit the other systems' users, and
+/// `closed` and `insider` do not.
 pub fn directory(domain: &str, domains: &[&str]) -> String {
     let others = || domains.iter().filter(|other| **other != domain);
     let names = ["alice", "alice-video", "bob", "bob-data", "control"];

@@ -124,7 +124,7 @@ impl Scripted {
         ("application/pidf+xml", text)
     }
 
-    fn about_member(&self, method: &str, user: &str, group: &str) -> Request {
+    pub fn about_member(&self, method: &str, user: &str, group: &str) -> Request {
         let request = self.request(method, &[("request-uri", &self.system.uri(group)), ("calling-user-id", user)]);
         request.set("Event", "presence").set("Expires", u32::MAX)
     }

@@ -7,12 +7,12 @@ use crate::support::sim::{Kind, Radio, Request, info, secs};
 
 const SIGNALLER: &str = "sip:signaller@rail.example.org";
 
-fn status_subscription(radio: &Radio, of: &Radio) -> Request {
+pub fn status_subscription(radio: &Radio, of: &Radio) -> Request {
     let fields = [("request-uri", of.id.as_str()), ("request-type", "functional-alias-status-determination")];
     radio.subscription(&of.id).without_body().part(info(radio.service, &fields))
 }
 
-fn subscribed<const N: usize>(radios: [Radio; N]) -> [Radio; N] {
+pub fn subscribed<const N: usize>(radios: [Radio; N]) -> [Radio; N] {
     for radio in &radios {
         radio.ok(status_subscription(radio, radio));
         assert_eq!(aliases(radio), [""; 0]);
@@ -22,7 +22,7 @@ fn subscribed<const N: usize>(radios: [Radio; N]) -> [Radio; N] {
 
 /// `alias status` for each alias in the latest NOTIFY.
 #[track_caller]
-fn aliases(radio: &Radio) -> Vec<String> {
+pub fn aliases(radio: &Radio) -> Vec<String> {
     let notify = radio.last(Kind::Notify);
     assert!(notify.body().contains(&format!("urn:3gpp:ns:{}PresInfoFA:1.0", radio.service)), "{notify:?}");
     notify.each("functionalAlias", |alias| {
@@ -31,7 +31,7 @@ fn aliases(radio: &Radio) -> Vec<String> {
     })
 }
 
-fn take_over(radio: &Radio, alias: &str) -> Request {
+pub fn take_over(radio: &Radio, alias: &str) -> Request {
     activation(radio, &[alias]).edit("</status>", "<x:take-over>true</x:take-over></status>")
 }
 

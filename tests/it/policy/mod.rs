@@ -1,6 +1,6 @@
 //! What the directory decides: who may be in which group and where, aliases, location, and where groups come from.
 
-mod aliases;
+pub mod aliases;
 mod areas;
 mod files;
 mod gms;
@@ -58,7 +58,7 @@ fn groups(radio: &Radio) -> String {
 }
 
 /// A PUBLISH of the client's whole list of aliases.
-fn activation(radio: &Radio, aliases: &[&str]) -> Request {
+pub fn activation(radio: &Radio, aliases: &[&str]) -> Request {
     let items = aliases.iter().map(|id| format!("<x:functionalAlias functionalAliasID=\"{}\"/>", radio.system.uri(id)));
     radio.publication(radio, "PresInfoFA", &items.collect::<String>(), "<x:p-id-fa>fa-1</x:p-id-fa>")
 }
