@@ -278,12 +278,7 @@ fn bound_socket(listen: Listen, settings: &Settings) -> io::Result<Socket> {
         socket.set_only_v6(true)?;
     }
     if udp {
-        // Some systems refuse a size above their limit instead of capping it.
-        let sized =
-            socket.set_recv_buffer_size(settings.udp_buffer).and(socket.set_send_buffer_size(settings.udp_buffer));
-        if let Err(error) = sized {
-            tracing::warn!(%listen, %error, "the socket keeps its default buffers, so a burst may be lost");
-        }
+        udp::size_buffers(&socket, listen, settings.udp_buffer);
     } else {
         // Not on UDP, where it would let two servers share a port unawares.
         socket.set_reuse_address(true)?;

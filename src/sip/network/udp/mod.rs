@@ -9,13 +9,14 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use socket2::Socket;
 use tokio::io::Interest;
 use tokio::net::UdpSocket;
 use tokio::sync::mpsc;
 
 use super::Shared;
 use crate::model::{Flow, Transport};
-use crate::sip::{Datagrams, Input, Packet};
+use crate::sip::{Datagrams, Input, Listen, Packet};
 
 const MAX_DATAGRAM: usize = 65_535;
 const BATCH: usize = 32;
@@ -25,6 +26,18 @@ const BATCHES_PER_TURN: usize = 64;
 thread_local! {
     /// One for each thread and not each socket, since a process of simulated radios has hundreds of those.
     static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; BATCH * MAX_DATAGRAM]);
+}
+
+pub(super) fn size_buffers(socket: &Socket, listen: Listen, wanted: usize) {
+    // Some systems refuse a size above their limit, and Linux silently caps it.
+    let sized = socket.set_recv_buffer_size(wanted).and(socket.set_send_buffer_size(wanted));
+    match sized.and_then(|()| socket.recv_buffer_size()) {
+        Err(error) => tracing::warn!(%listen, %error, "the socket keeps its default buffers, so a burst may be lost"),
+        Ok(bytes) if bytes < wanted / 8 && !listen.address.ip().is_loopback() => {
+            tracing::warn!(%listen, bytes, wanted, "the receive buffer is small, so a burst may be lost; raise net.core.rmem_max")
+        }
+        Ok(_) => {}
+    }
 }
 
 pub(super) async fn read(socket: Arc<UdpSocket>, listener: u8, shared: Arc<Shared>) {
