@@ -56,17 +56,25 @@ impl Mcx {
         }
     }
 
-    /// A report of a cell alone does not erase the coordinate, nor one of a coordinate alone the cell.
+    /// A report of a cell alone does not erase the coordinate, altitude or velocity, nor one of a coordinate alone the cell.
     fn merge(&self, last: Option<Position>, location: Location, now: Time) -> Position {
         let at = taken_at(&location, now);
-        let mut new = Position { location, received_at: now, coordinate_at: at, cells_at: at, motion_at: None };
+        let (altitude_at, velocity_at) = Default::default();
+        let mut new =
+            Position { location, received_at: now, coordinate_at: at, cells_at: at, altitude_at, velocity_at };
         let Some(last) = last else { return new };
-        if last.motion_at > Some(at) {
-            copy_motion(&last.location, &mut new.location);
-            new.motion_at = last.motion_at;
-        }
-        if new.location.coordinate.is_none() && last.location.coordinate.is_some() {
+        let keeps_coordinate = new.location.coordinate.is_none() && last.location.coordinate.is_some();
+        if keeps_coordinate {
             (new.location.coordinate, new.coordinate_at) = (last.location.coordinate, last.coordinate_at);
+        }
+        let stays = |measured_at: Time, is_stated: bool| measured_at > at || (keeps_coordinate && !is_stated);
+        let stated = new.location.detail.as_ref().map(|it| (it.altitude.is_some(), it.bearing_and_speed.is_some()));
+        let (has_altitude, has_velocity) = stated.unwrap_or_default();
+        if stays(last.altitude_at, has_altitude) {
+            new.take_altitude(&last.location, last.altitude_at);
+        }
+        if stays(last.velocity_at, has_velocity) {
+            new.take_velocity(&last.location, last.velocity_at);
         }
         let has_cells = |location: &Location| !(location.serving_cells().is_empty() && location.mbms_sais().is_empty());
         if !has_cells(&new.location)
@@ -88,21 +96,28 @@ fn taken_at(measurement: &Location, now: Time) -> Time {
 /// The position with the altitude or the velocity of a measurement that has no fix. It is neither moved nor made fresh.
 fn with_motion(last: &Position, measurement: &Location, now: Time) -> Option<Position> {
     let (at, mut new) = (taken_at(measurement, now), last.clone());
-    let is_news = at >= last.taken_at() && Some(at) >= last.motion_at;
-    (is_news && copy_motion(measurement, &mut new.location)).then_some(Position { motion_at: Some(at), ..new })
+    if at >= last.taken_at().max(last.altitude_at) {
+        new.take_altitude(measurement, at);
+    }
+    if at >= last.taken_at().max(last.velocity_at) {
+        new.take_velocity(measurement, at);
+    }
+    (new != *last).then_some(new)
 }
 
-/// Returns whether there was any.
-fn copy_motion(from: &Location, to: &mut Location) -> bool {
-    let Some(from) = from.detail.as_deref().filter(|it| it.altitude.is_some() || it.bearing_and_speed.is_some()) else {
-        return false;
-    };
-    let to = to.detail.get_or_insert_default();
-    if from.altitude.is_some() {
-        (to.altitude, to.vertical_accuracy) = (from.altitude, from.vertical_accuracy);
+impl Position {
+    fn take_altitude(&mut self, from: &Location, at: Time) {
+        if let Some(from) = from.detail.as_deref().filter(|it| it.altitude.is_some()) {
+            let own = self.location.detail.get_or_insert_default();
+            (own.altitude, own.vertical_accuracy, self.altitude_at) = (from.altitude, from.vertical_accuracy, at);
+        }
     }
-    to.bearing_and_speed = from.bearing_and_speed.or(to.bearing_and_speed);
-    true
+
+    fn take_velocity(&mut self, from: &Location, at: Time) {
+        if let Some(velocity) = from.detail.as_ref().and_then(|it| it.bearing_and_speed) {
+            (self.location.detail.get_or_insert_default().bearing_and_speed, self.velocity_at) = (Some(velocity), at);
+        }
+    }
 }
 
 /// Whether a report was measured before the stored one. A stored time in the far future does not count as later.

@@ -80,9 +80,15 @@ pub struct Position {
     /// When the coordinate and the cells were measured, never later than their arrival.
     pub coordinate_at: Time,
     pub cells_at: Time,
-    /// When the altitude or the velocity was measured, if that was without a fix.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub motion_at: Option<Time>,
+    /// When the altitude and the velocity were measured, if that was without a fix. Otherwise zero.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub altitude_at: Time,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub velocity_at: Time,
+}
+
+fn is_zero(time: &Time) -> bool {
+    *time == Time::default()
 }
 
 impl Position {

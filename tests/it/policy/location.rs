@@ -182,6 +182,30 @@ fn the_measurements_of_one_report_add_up_in_whatever_order() {
 }
 
 #[test]
+fn the_newest_altitude_is_kept_whatever_was_measured_after_it() {
+    let cell = format!("<CurrentServingEcgi><Ecgi>310260{:028b}</Ecgi></CurrentServingEcgi>", 7);
+    let altitude = |metres: u16| format!("<altitude><twobytes>{metres}</twobytes></altitude>");
+    in_each_service("", |mc, service| {
+        let [bob, control] = mc.radios_in(service, ["bob", "control"]);
+        let send = |age, place: &str, more: &str| bob.ok(report_of(&bob, &measurement(&bob, age, place, more)));
+        let expect = |metres: &str| {
+            control.ok(ask(&control, &[&bob]));
+            let report = control.one(Kind::LocationReport);
+            report.assert_field("latitude", "200").assert_field("altitude", metres);
+            report.assert_field("BearingAndSpeed", &velocity(80).1);
+        };
+        send(9, &point(100), &altitude(400));
+        send(3, "", &velocity(80).0);
+        send(6, &point(200), &altitude(410));
+        expect("410");
+        send(4, "", &altitude(420));
+        expect("420");
+        send(1, &cell, "");
+        expect("420");
+    });
+}
+
+#[test]
 fn a_speed_alone_is_kept_in_order_and_neither_moves_nor_freshens_the_position() {
     in_each_service("location.stale_after_s = 60", |mc, service| {
         let [alice, bob, control] = mc.radios_in(service, ["alice", "bob", "control"]);
