@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::evaluation::Occasion;
-use super::{Effect, GroupDocument, Mcx, UserState};
+use super::{DeviceId, Effect, GroupDocument, Mcx, UserState};
 use crate::config::AuthMode;
 use crate::directory::Directory;
 use crate::model::{Event, EventKind, GroupId, Map, Service, Set, Time, UserId};
@@ -162,11 +162,13 @@ impl Mcx {
         if self.state.peer_of(id).is_none() {
             self.review_bindings(&mut user);
         }
+        self.review_stakes(&mut user);
         user.defer_new_implicit_affiliations(old.entry.as_deref());
         self.review_affiliations(&mut user, now);
         self.review_aliases(&mut user);
         user.clients.retain(|client| !client.is_spent());
-        if old.clients == user.clients && old.devices.len() == user.devices.len() {
+        if old.clients == user.clients && old.devices.len() == user.devices.len() && old.unpublished == user.unpublished
+        {
             self.store_user(&old, user);
         } else {
             self.commit(user, now);
@@ -178,7 +180,8 @@ impl Mcx {
             user.devices.clear();
             return user.clients.clear();
         };
-        user.clients.retain(|client| entry.services.contains(client.service));
+        // A client without a device here is left from a system that is no longer a peer.
+        user.clients.retain(|client| entry.services.contains(client.service) && client.device != DeviceId::PEER);
         if self.config.auth.mode == AuthMode::Directory {
             let unlisted =
                 user.devices.iter().filter(|device| device.registration.identities().all(|id| *id != entry.impu));

@@ -49,7 +49,7 @@ impl Mcx {
         Ok(tag)
     }
 
-    fn is_foreign_alias(&self, alias: &AliasId) -> bool {
+    pub(super) fn is_foreign_alias(&self, alias: &AliasId) -> bool {
         self.state.owner_of(&Resource::Alias(alias.clone())).is_some()
     }
 
@@ -99,7 +99,10 @@ impl Mcx {
                     }
                 },
             ),
-            None if user.holds(caller.service, id) => (id.clone(), ActivationStatus::Activated(now)),
+            // As stored, since this publication may have just taken the alias from the client that held it.
+            None if self.state.user(&user.id).is_some_and(|stored| stored.holds(caller.service, id)) => {
+                (id.clone(), ActivationStatus::Activated(now))
+            }
             None if own.is_some() || user.may_owe_more() => {
                 let take_over = take_over && self.may(caller, Right::TakeOverAlias);
                 (id.clone(), ActivationStatus::Activating { take_over })
@@ -120,14 +123,10 @@ impl Mcx {
         }
     }
 
-    /// Drops what the directory no longer allows, and what waits for a system that is no longer a peer.
+    /// Drops what the directory no longer allows.
     pub(in crate::mcx) fn review_aliases(&self, user: &mut UserState) {
         for client in &mut user.clients {
-            client.aliases.retain(|entry| {
-                let waits =
-                    matches!(entry.status, ActivationStatus::Activating { .. } | ActivationStatus::Deactivating);
-                self.may_activate(&user.id, &entry.alias) && (!waits || self.is_foreign_alias(&entry.alias))
-            });
+            client.aliases.retain(|entry| self.may_activate(&user.id, &entry.alias));
         }
     }
 }

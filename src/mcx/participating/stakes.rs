@@ -16,6 +16,22 @@ impl UserState {
         self.unpublished.len() < MAX_UNPUBLISHED
     }
 
+    /// How many clients wait for the owner to let them in, and how many to let them out.
+    fn waiting(&self, service: Service, resource: &Resource) -> [usize; 2] {
+        match resource {
+            Resource::Group(group) => {
+                [AffiliationStatus::Affiliating, AffiliationStatus::Deaffiliating].map(|status| {
+                    let entries = self.clients_of(service).flat_map(|client| &client.affiliations);
+                    entries.filter(|entry| entry.group == *group && entry.status == status).count()
+                })
+            }
+            Resource::Alias(alias) => {
+                let waiting = || self.activations(service, alias).filter(|entry| entry.is_waiting());
+                [true, false].map(|is_claimed| waiting().filter(|entry| entry.is_claimed() == is_claimed).count())
+            }
+        }
+    }
+
     fn clients_mut(&mut self, service: Service) -> impl Iterator<Item = &mut Client> {
         self.clients.iter_mut().filter(move |client| client.service == service)
     }
@@ -36,9 +52,23 @@ impl Mcx {
         foreign.dedup();
         for (service, resource) in foreign {
             let [was, is] = [old, new].map(|user| user.stake(service, &resource));
-            if was.clients != is.clients || (is.take_over && !was.take_over) {
+            // Clients that go by one ID can come and go without changing the stake, and only a PUBLISH ends their wait.
+            let [waited, waits] = [old, new].map(|user| user.waiting(service, &resource));
+            let begins_to_wait = waits[0] > waited[0] || waits[1] > waited[1];
+            if was.clients != is.clients || (is.take_over && !was.take_over) || begins_to_wait {
                 self.owe_publication(new, service, resource);
             }
+        }
+    }
+
+    /// Drops what waits for a system that is no longer a peer, as no answer will come.
+    pub(in crate::mcx) fn review_stakes(&self, user: &mut UserState) {
+        user.unpublished.retain(|(_, resource)| self.state.owner_of(resource).is_some());
+        for client in &mut user.clients {
+            client
+                .affiliations
+                .retain(|it| it.status == AffiliationStatus::Affiliated || !self.state.is_homed_here(&it.group));
+            client.aliases.retain(|it| !it.is_waiting() || self.is_foreign_alias(&it.alias));
         }
     }
 

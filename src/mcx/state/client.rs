@@ -59,6 +59,11 @@ impl Activation {
         if let ActivationStatus::Activated(since) = self.status { Some(since) } else { None }
     }
 
+    /// Whether the alias's owner has yet to confirm.
+    pub fn is_waiting(&self) -> bool {
+        matches!(self.status, ActivationStatus::Activating { .. } | ActivationStatus::Deactivating)
+    }
+
     /// Whether the client holds the alias or is waiting for it.
     pub fn is_claimed(&self) -> bool {
         matches!(self.status, ActivationStatus::Activating { .. } | ActivationStatus::Activated(_))

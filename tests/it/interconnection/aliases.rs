@@ -100,6 +100,23 @@ fn the_alias_is_held_until_the_last_client_gives_it_up() {
 }
 
 #[test]
+fn one_publication_hands_the_alias_from_one_client_to_another() {
+    in_each_service(|[mc, east], service| {
+        let ([old, new], chief) = (subscribed(mc.radios_in(service, ["bob", "bob"])), east.uri("chief"));
+        old.ok(activation(&old, &[&chief]));
+        new.ok(activation(&new, &[]));
+        east.radios_in(service, ["alice"])[0].raise(&format!("alias:{chief}"));
+        mc.sim.advance(secs(1));
+        new.one(Kind::Alert);
+        let both = format!("<tuple id='{}'><status/></tuple><tuple ", old.client);
+        new.ok(activation(&new, &[&chief]).edit("<tuple ", &both));
+        mc.sim.advance(secs(1));
+        assert_eq!(aliases(&new), ["chief activated"]);
+        new.none(Kind::Cancellation);
+    });
+}
+
+#[test]
 fn an_authorised_user_follows_the_holders_of_a_partners_alias() {
     in_each_service(|[mc, east], service| {
         let ([alice, control], [far]) =

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::scripted::{THEIR_BOB, THEIR_GROUP, with_partner};
-use super::{affiliated, cut_off, in_each_service, participants, queries, statuses};
+use super::{DOMAINS, affiliated, cut_off, directory, in_each_service, participants, queries, statuses};
 use crate::flows::{circle, north};
+use crate::policy::activation;
 use crate::support::sim::{Kind, Message, System, secs};
 
 #[test]
@@ -191,5 +192,48 @@ fn the_alerts_of_a_partner_that_was_restored_from_a_backup_stay_on_our_radios() 
             let is_about = |notice: &Message| notice.field("calling-group-id").as_ref() == Some(&group);
             assert_eq!(bob.history().into_iter().rfind(is_about).unwrap().kind(), Kind::Alert);
         }
+    });
+}
+
+#[test]
+fn a_further_device_that_has_not_named_itself_is_confirmed_and_alerted() {
+    in_each_service(|[mc, east], service| {
+        let joint = east.uri("joint");
+        let implicit = format!("bob-data@mc.example.org\", implicit_affiliations = ['{joint}'] }}");
+        let ours = directory(&mc.domain, &DOMAINS[..2]).replace("bob-data@mc.example.org\" }", &implicit);
+        mc.reload(&[("all.toml", &ours)]);
+        let ([first, second], [far]) =
+            (["bob"; 2].map(|it| mc.device(it, service)), east.radios_in(service, ["alice"]));
+        first.ok(first.registration(3600).without_body());
+        far.ok(far.group_alert("joint"));
+        first.one(Kind::Alert);
+        second.ok(second.registration(3600).without_body());
+        second.one(Kind::Alert);
+        first.none(Kind::Alert);
+        second.ok(second.subscription(&second.id));
+        assert_eq!(statuses(&second), [(); 2].map(|()| format!("{joint} affiliated")));
+    });
+}
+
+#[test]
+fn nothing_is_left_of_a_partner_that_is_taken_out_of_the_configuration() {
+    in_each_service(|[mc, east], service| {
+        let ([alice], [far]) = (mc.radios_in(service, ["alice"]), east.radios_in(service, ["control"]));
+        far.ok(activation(&far, &[&mc.uri("chief")]));
+        alice.ok(activation(&alice, &[&east.uri("chief")]));
+        alice.affiliate(&[&east.uri("joint")]);
+        east.kill();
+        alice.affiliate(&[]);
+        alice.ok(activation(&alice, &[]));
+        // Their dispatcher's entry is left behind, and the alias still lists it.
+        let ours = directory(&mc.domain, &DOMAINS[..1])
+            .replacen("users = [", &format!("users = [{{ id = '{}' }},", far.id), 1)
+            .replace("users = [\"", &format!("users = ['{}', \"", far.id));
+        mc.reload(&[("all.toml", &ours)]);
+        mc.unconfigure("partners");
+        mc.restart();
+        mc.sim.advance(secs(1));
+        let left: Vec<_> = mc.rows().into_iter().filter(|(key, _)| key.starts_with("user ")).collect();
+        assert!(left.len() == 1 && !left[0].1.contains("east.example.org"), "{left:#?}");
     });
 }

@@ -200,6 +200,14 @@ impl System {
         self.operate(|mcx, now| drop(mcx.reload(Arc::new(directory), None, now)));
     }
 
+    /// Takes a top-level key out of the configuration for the next start.
+    pub fn unconfigure(&self, key: &str) {
+        let path = self.with(|state, _| state.folder.path().join("mcxd.toml"));
+        let mut config: Table = std::fs::read_to_string(&path).unwrap().parse().unwrap();
+        config.remove(key).expect("the key");
+        std::fs::write(path, config.to_string()).unwrap();
+    }
+
     /// Ends it as SIGKILL does: what is not committed is lost.
     pub fn kill(&self) {
         self.with(|state, _| (state.running, state.uncommitted, state.store_paused) = (None, Vec::new(), false));
