@@ -6,14 +6,15 @@ use super::{Alert, AlertKind, Mcx};
 use crate::model::{GroupId, Service, UserId};
 
 impl Mcx {
-    /// Ours or another system's, even if it has just ended.
+    /// Ours or another system's, even if it has just ended. A group that turns out to have the same ID comes first.
     pub fn is_adhoc_group(&self, service: Service, group: &GroupId) -> bool {
-        self.find_alert(AlertKind::Adhoc, service, group, None).is_some()
+        self.find_alert(AlertKind::Adhoc, service, group, None).is_some() && self.state.group(group).is_none()
     }
 
     /// The alert of our ad hoc group, for as long as the group exists: until the alert and any call have ended.
     pub fn adhoc_group(&self, service: Service, group: &GroupId) -> Option<Arc<Alert>> {
-        self.own_adhoc(service, group).filter(|alert| alert.is_active() || self.has_call(service, group))
+        let alert = self.own_adhoc(service, group).filter(|_| self.state.group(group).is_none())?;
+        (alert.is_active() || self.has_call(service, group)).then_some(alert)
     }
 
     /// Who is affiliated to the alert's group.
@@ -28,7 +29,7 @@ impl Mcx {
 
     /// How many users the group's dynamic data may list.
     pub fn group_size(&self, service: Service, group: &GroupId) -> usize {
-        let roster = self.own_adhoc(service, group).and_then(|alert| Some(self.state.rosters.get(&alert.id)?.size()));
+        let roster = self.adhoc_group(service, group).and_then(|alert| Some(self.state.rosters.get(&alert.id)?.size()));
         roster.unwrap_or_else(|| self.state.affiliated_count(service, group))
     }
 

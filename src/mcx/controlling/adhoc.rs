@@ -39,7 +39,10 @@ impl Mcx {
         self.make_room_for_alert(Some(&caller.user))?;
         let content = Content { criteria: selection.criteria, ..self.alert_content(caller, request, true, now)? };
 
-        let group = proposed.filter(|group| self.is_acceptable(caller, group)).unwrap_or(assigned);
+        let accepted = proposed.filter(|group| self.is_acceptable(caller, group));
+        // The group management server may have a group of that ID. The alert does not wait to learn it.
+        accepted.iter().for_each(|group| self.want_group(group, now));
+        let group = accepted.unwrap_or(assigned);
         let alert = Alert {
             request: key,
             charging_vector,

@@ -247,7 +247,7 @@ impl Mcx {
     }
 
     pub(in crate::mcx) fn forget_alert(&mut self, alert: &Alert) {
-        if alert.kind == AlertKind::Adhoc && alert.is_ours() {
+        if alert.kind == AlertKind::Adhoc && alert.is_ours() && self.is_adhoc_group(alert.service, &alert.group) {
             self.set_group_state(alert.service, &alert.group, false, None);
         }
         self.watches.remove(alert.id);

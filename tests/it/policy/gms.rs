@@ -1,6 +1,7 @@
 //! Groups from a group management server (TS 23.280 10.8.3.1, TS 24.481 6.3.13.2.2), with the test as its XCAP side.
 
 use mcxd::internals::fetch::Fetched;
+use mcxd::internals::mcx::{CallReport, Caller};
 use mcxd::model::Service;
 
 use super::{groups, notify_of, reload_with};
@@ -200,5 +201,29 @@ fn a_long_list_of_groups_is_fetched_whole() {
             mc.fetched(fetch.group, Ok(Fetched::Body { bytes, etag: None }));
         }
         assert_eq!(bob.notified_groups().len(), 100);
+    });
+}
+
+#[test]
+fn an_adhoc_alert_that_takes_the_id_of_an_uncached_group_does_not_hide_it() {
+    in_each_service(|mc, service, _| {
+        let [alice, bob, control] = mc.radios_in(service, ["alice", "bob", "control"]);
+        let fields = [("request-uri", GROUP), ("adhoc-alert-ind", "true"), ("criteria", "circle:0;0;1000")];
+        assert_eq!(alice.ok(alice.message(&fields)).group(), GROUP);
+        mc.take_fetches().into_iter().for_each(|fetch| mc.fetched(fetch.group, version("1", &["bob"])));
+        bob.subscribe();
+        bob.affiliate(&[GROUP]);
+        assert_eq!(bob.notified_groups(), [GROUP]);
+        control.ok(control.subscription(GROUP));
+        assert_eq!(control.last(Kind::Notify).attributes("tuple", "id"), [bob.id.as_str()]);
+
+        mc.report_emergency_call(service, GROUP, None);
+        alice.ok(alice.adhoc_cancellation(GROUP, &[]));
+        let caller = Caller { user: mc.uri("control").parse().unwrap(), service, device: None, client: None };
+        let (group, end) = (GROUP.parse().unwrap(), CallReport { ongoing: false, emergency: None, by: None });
+        mc.operate(|mcx, now| mcx.report_call(&caller, &group, end, now)).unwrap();
+        mc.sim.advance(secs(200));
+        assert!(mc.state().alerts().is_empty());
+        control.last(Kind::Notify).assert_field("groupStatus", "emergency");
     });
 }
