@@ -191,7 +191,10 @@ impl Delivery {
 
     pub(super) fn compose_notify(&mut self, id: &DialogId, cx: &mut Context) -> Option<(Outgoing, Sent)> {
         let subscription = self.subscriptions.edit(id)?;
-        subscription.ending = subscription.ending.take().or_else(|| subscription.lapse(cx.mcx).map(str::to_owned));
+        if let Some(reason) = subscription.lapse(cx.mcx).filter(|it| *it == "rejected" || subscription.ending.is_none())
+        {
+            subscription.ending = Some(reason.to_owned());
+        }
         // One who has lost the right to the state is not sent it a last time.
         let document =
             status::document(cx.mcx, subscription).filter(|_| subscription.ending.as_deref() != Some("rejected"));

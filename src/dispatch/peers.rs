@@ -218,7 +218,8 @@ impl Exchange<'_, '_> {
             self.correct_affiliation(peer, (&user, service), OVERTAKING);
         }
         self.cx.mcx.check_relay(peer, service, self.info.calling_group_id.as_ref(), &user)?;
-        if self.info.participants.is_some() && !self.state().rights(&user, service).contains(Right::SeeParticipants) {
+        let is_list = self.info.participants.is_some() || self.info.not_acknowledged.is_some();
+        if is_list && !self.state().rights(&user, service).contains(Right::SeeParticipants) {
             return Err(Refusal::NO_RIGHT.into());
         }
         let named = |state: Arc<UserState>| {

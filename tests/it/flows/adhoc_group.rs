@@ -3,6 +3,7 @@
 use mcxd::internals::mcx::{CallReport, Caller};
 use mcxd::internals::model::EventKind;
 
+use super::affiliation::in_dialog;
 use super::{circle, in_each_service, north};
 use crate::support::sim::{Kind, Message, Radio, secs};
 
@@ -74,6 +75,14 @@ fn the_right_to_see_participants_holds_only_while_one_takes_part() {
         assert_eq!(notified(&watcher).attributes("tuple", "id").len(), 2);
         watcher.move_to(north(5000));
         assert_eq!(notified(&watcher).assert_header("Subscription-State", "terminated;reason=rejected").body(), "");
+
+        // Nor does one who has left get the list by unsubscribing before the NOTIFY is due.
+        watcher.move_to(north(0));
+        let answer = watcher.ok(watcher.subscription(&group));
+        notified(&watcher);
+        watcher.move_to(north(5000));
+        watcher.ok(in_dialog(&watcher, &answer, 0));
+        assert_eq!(notified(&watcher).body(), "");
     });
 }
 

@@ -4,7 +4,7 @@ use super::in_each_service;
 use crate::support::sim::{Kind, Message, Radio, Request, secs};
 
 /// A later SUBSCRIBE in the dialog that `answer` made.
-fn in_dialog(radio: &Radio, answer: &Message, seconds: u32) -> Request {
+pub fn in_dialog(radio: &Radio, answer: &Message, seconds: u32) -> Request {
     let request = radio.subscription(&radio.id).without_body().cseq(2).set("Expires", seconds);
     request.set("To", answer.header("To")).set("Call-ID", answer.header("Call-ID"))
 }

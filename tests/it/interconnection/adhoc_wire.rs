@@ -133,3 +133,17 @@ fn evaluation_ends_when_the_partner_no_longer_knows_the_group() {
         bob.one(Kind::Cancellation);
     });
 }
+
+#[test]
+fn neither_list_of_participants_is_passed_on_without_the_right() {
+    with_partner(|mc, partner, service| {
+        for (radio, status) in mc.radios_in(service, ["bob", "control"]).iter().zip([403, 200]) {
+            for list in ["adhoc-alert-participant-list", "adhoc-alert-participant-not-ack-list"] {
+                let request = partner.notification(&radio.id, THEIR_ALICE, THEIR_ADHOC, (list, "LIST"));
+                let entry = format!("<entry><uri-entry>{THEIR_BOB}</uri-entry></entry>");
+                partner.send(request.edit("LIST", &entry)).assert_status(status);
+                assert_eq!(radio.take_all().iter().any(|message| message.body().contains(THEIR_BOB)), status == 200);
+            }
+        }
+    });
+}
