@@ -1,4 +1,6 @@
 //! The values that the server, the radio and the bodies share: identities, services, locations and time.
+//!
+//! Their serde forms are those of the store, which reads its older forms. A later version may write them differently.
 
 mod address;
 #[expect(missing_docs, reason = "internal")]

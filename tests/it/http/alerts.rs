@@ -1,7 +1,7 @@
 //! Raising, reading, modifying and cancelling alerts.
 
 use mcxd::model::{Service, Transport};
-use mcxd::ue::{Event, Raise};
+use mcxd::ue::{Cancel, Event, Raise};
 use serde_json::json;
 
 use super::*;
@@ -154,4 +154,23 @@ fn a_bad_request_is_told_the_cause_and_raises_nothing() {
     }
     control.get("alerts/1").expect_error(404, "unknown-alert");
     assert_eq!(control.read("alerts")["items"], json!([]));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_radios_cancellation_ends_the_emergency_state_only_if_it_asks() {
+    let server = start("");
+    let (control, dispatcher, bob) =
+        (server.operator("control"), server.radio(&id("control")).await, server.radio_at("bob", north(0)).await);
+    bob.affiliate([fire()]).await.unwrap();
+    for (adhoc, ending) in [(false, false), (false, true), (true, false), (true, true)] {
+        let group = dispatcher.raise(if adhoc { Raise::adhoc(CIRCLE) } else { Raise::group(fire()) }).await.unwrap();
+        bob.wait_for(Event::alert).await.unwrap();
+        let call = |report| control.send("PUT", &format!("groups/{group}/call"), report).expect(200);
+        call(json!({ "ongoing": true, "emergency": true }));
+
+        let cancel = if adhoc { Cancel::adhoc(group.clone()) } else { Cancel::group(group.clone()) };
+        dispatcher.cancel(if ending { cancel.ending_emergency() } else { cancel }).await.unwrap();
+        assert_eq!(bob.wait_for(Event::cancellation).await.unwrap().emergency_ended, ending);
+        assert_eq!(call(json!({ "ongoing": true }))["emergency"], !ending);
+    }
 }
