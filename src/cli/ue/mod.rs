@@ -7,12 +7,14 @@ use std::time::Duration;
 
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
+use tracing::Level;
 
 pub use self::args::Args;
 use self::args::{Command, Listen};
 use self::output::{Line, printable};
-use super::Failure;
+use super::{Failure, logging};
 use crate::body::{Report, Warning};
+use crate::config::Log;
 use crate::model::{Coordinate, GroupId, Location};
 use crate::ue::{Cancel, Error, Event, Radio, Raise, Topic};
 
@@ -20,6 +22,8 @@ use crate::ue::{Cancel, Error, Event, Radio, Raise, Topic};
 const REPORT_INTERVAL: Duration = Duration::from_secs(60);
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    // Only the network knows why a connection failed, such as what is wrong with a certificate, and it logs that.
+    logging::start(&Log { level: Level::WARN, ..Log::default() });
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(session(args)).map_err(|failure| {
         let text = match failure.downcast_ref::<Error>() {

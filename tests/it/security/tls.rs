@@ -13,7 +13,7 @@ use rustls::{ClientConfig, RootCertStore, ServerConfig};
 
 use super::{core, reload, start};
 use crate::support::crew::{self, FIRE, id, impu};
-use crate::support::process::{Process, Site, own_address};
+use crate::support::process::{Process, Site, mcxd, own_address};
 use crate::support::wire::{Line, info_of};
 
 #[expect(deprecated, reason = "ring is the provider that the project builds with")]
@@ -99,6 +99,17 @@ async fn radios_authenticate_and_are_alerted_over_tls() {
 
     alice.raise(Raise::group(FIRE.parse().unwrap())).await.unwrap();
     assert_eq!(&bob.wait_for(Event::alert).await.unwrap().from, alice.user());
+}
+
+#[test]
+fn the_test_radio_says_what_is_wrong_with_a_certificate() {
+    let (server, stranger) = (start_with_tls(&Authority::new(), "", ""), Site::new());
+    Authority::new().equip(&stranger);
+    let at = format!("tls:{}", server.address(Transport::Tls));
+    let mut radio = mcxd(["ue", &id("alice"), "register", "--server", &at, "--timeout", "32", "--ca"]);
+    let output = radio.arg(stranger.path("ca.pem")).output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && said.contains("invalid peer certificate"), "{said}");
 }
 
 #[test]
