@@ -20,6 +20,10 @@ impl Address {
         // As the driver reads it: a password may hold a question mark.
         let host_at = url.find('@').unwrap_or(0);
         let (base, query) = url.split_at(url[host_at..].find('?').map_or(url.len(), |at| host_at + at));
+        // The driver would take the rest of the password for the host, which errors and the log show.
+        if base.matches('@').count() > 1 {
+            return Err(StoreError::Setting("write an @ in the user, password or database as %40".into()));
+        }
         let (mut mode, mut roots, mut others) = (None, None, Vec::new());
         for parameter in query.trim_start_matches('?').split('&').filter(|parameter| !parameter.is_empty()) {
             match parameter.split_once('=') {

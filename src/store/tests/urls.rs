@@ -8,6 +8,7 @@ fn a_url_is_shown_without_its_password() {
         ("memory", "memory"),
         ("sqlite:data/mcxd.db", "sqlite:data/mcxd.db"),
         ("postgres://me:se?cret@db.example.org/mc?sslmode=verify-full", "postgres://db.example.org:5432/mc"),
+        ("postgres://me:top%40secret@db/mc", "postgres://db:5432/mc"),
         ("postgresql://a:1,[::1]:2/mc?password=secret", "postgres://a:1,[::1]:2/mc"),
     ] {
         assert_eq!(format!("{:?}", text.parse::<Url>().unwrap()), shown);
@@ -19,6 +20,7 @@ fn a_wrong_url_is_explained_without_its_password() {
     for (text, problem) in [
         ("mysql://me:secret@db/mc", "sqlite:FILE"),
         ("sqlite:", "sqlite:FILE"),
+        ("postgres://me:top@secret@db/mc", "as %40"),
         ("postgres://me:secret@/mc", "needs a host"),
         ("postgres://me:secret@db/mc?sslmode=yes", "sslmode must be"),
         ("postgres://me:secret@db/mc?sslmode=verify-ca", "needs sslrootcert"),
