@@ -56,6 +56,7 @@ pub fn sip_message(datagram: &[u8]) {
 fn check_fields(headers: &Headers) {
     for (name, value) in headers.fields() {
         assert!(!name.contains(['\r', '\n']) && !value.contains(['\r', '\n']));
+        assert_eq!(value, value.trim_ascii());
     }
 }
 

@@ -52,7 +52,7 @@ impl Headers {
         let mut fault = None;
         for line in lines.filter(|line| !line.trim_ascii().is_empty()) {
             if line.starts_with([' ', '\t']) && !self.fields.is_empty() {
-                self.unfold(line.trim_ascii());
+                self.unfold(trim(line));
             } else if self.fields.len() >= limits.headers {
                 return Some((400, "too many header fields"));
             } else if let Some((name, value)) = lexer::split_header(line) {
@@ -66,7 +66,7 @@ impl Headers {
     }
 
     fn unfold(&mut self, continuation: &str) {
-        let Some([_, value, end]) = self.fields.last_mut() else { return };
+        let Some([_, value, end]) = self.fields.last_mut().filter(|_| !continuation.is_empty()) else { return };
         if value != end {
             self.text.push(' ');
         }
@@ -100,7 +100,7 @@ impl Headers {
         let name_start = self.text.len();
         push_clean(&mut self.text, name);
         let value_start = self.text.len();
-        push_clean(&mut self.text, value);
+        push_clean(&mut self.text, trim(value));
         self.fields.push([name_start, value_start, self.text.len()]);
     }
 
@@ -189,6 +189,11 @@ fn head_length(message: &[u8]) -> usize {
 
 pub fn is_response(message: &[u8]) -> bool {
     message.trim_ascii_start().get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"SIP/"))
+}
+
+/// Control characters become spaces, so they too are taken off the ends. Otherwise a blank value would count as given.
+fn trim(value: &str) -> &str {
+    value.trim_matches(|c: char| c == ' ' || c.is_ascii_control())
 }
 
 /// Appends text with spaces for its control characters, so that it cannot end a line.

@@ -68,14 +68,14 @@ impl fmt::Display for Method {
     }
 }
 
-/// Splits a line, given with its ending, into the header's full name and its untyped value.
+/// Splits a line, given with its ending, into the header's full name and the rest.
 pub(super) fn split_header(line: &str) -> Option<(&str, &str)> {
     let name = match Tokenizer::tokenize(line.as_bytes()) {
         Ok((_, header)) => line.get(..header.name.len())?,
         // rsip refuses the space that RFC 3261 7.3.1 allows before the colon.
         Err(_) => line.split_once(':')?.0,
     };
-    Some((full_name(name.trim_ascii()), line.get(name.len() + 1..)?.trim_ascii()))
+    Some((full_name(name.trim_ascii()), line.get(name.len() + 1..)?))
 }
 
 /// Expands the compact names of the IANA registry, which rsip does not know.

@@ -13,6 +13,15 @@ fn folded_lines_and_a_space_before_the_colon_are_read() {
 }
 
 #[test]
+fn control_characters_at_the_ends_of_a_value_are_no_part_of_it() {
+    let read = with("Subject: \x01one\x7f\r\n \x02\r\n \x03two\0\r\nEvent: \x12\r\n");
+    assert_eq!((read.header("Subject"), read.header("Event")), (Some("one two"), Some("")));
+    let text = request("MESSAGE", "1", "");
+    let call_id = text.lines().find(|line| line.starts_with("Call-ID")).unwrap();
+    assert!(parse(text.replace(call_id, "Call-ID: \x12")).is_err());
+}
+
+#[test]
 fn any_request_uri_is_kept() {
     for uri in ["sip:[2001:db8::1]:5060", "tel:+15550101", "urn:service:sos", "sip:a@h;gr=urn:uuid:1-2", "sip:a;b=c@h"]
     {
