@@ -36,11 +36,12 @@ impl Mcx {
         let (device, mut position) = (&user.devices[index], None);
         for measurement in measurements {
             let last = position.as_ref().or(device.position.as_ref());
-            if !measurement.has_fix() {
-                position = last.and_then(|last| with_motion(last, measurement, now)).or(position);
-            } else if last.is_none_or(|last| !is_older(measurement, last, now)) {
-                position = Some(self.merge(last.cloned(), measurement.clone(), now));
-            }
+            let new = match last {
+                _ if !measurement.has_fix() => last.and_then(|last| with_motion(last, measurement, now)),
+                Some(last) if is_older(measurement, last, now) => self.with_overtaken(last, measurement, now),
+                _ => Some(self.merge(last.cloned(), measurement.clone(), now)),
+            };
+            position = new.or(position);
         }
         match (position, ue_label.filter(|label| device.ue_label.as_ref() != Some(label))) {
             (None, None) => {}
@@ -76,7 +77,6 @@ impl Mcx {
         if stays(last.velocity_at, has_velocity) {
             new.take_velocity(&last.location, last.velocity_at);
         }
-        let has_cells = |location: &Location| !(location.serving_cells().is_empty() && location.mbms_sais().is_empty());
         if !has_cells(&new.location)
             && has_cells(&last.location)
             && self.state.is_fresh(last.cells_at, now)
@@ -87,6 +87,26 @@ impl Mcx {
         }
         new
     }
+
+    /// A fix that a later one overtook still gives the coordinate or the cells, if the later one had none.
+    fn with_overtaken(&self, last: &Position, measurement: &Location, now: Time) -> Option<Position> {
+        let (at, mut new) = (taken_at(measurement, now), last.clone());
+        // Later than the last fix, yet overtaken: its clock runs ahead, so its time says nothing.
+        let is_news = |is_known: bool, known_at: Time| at <= last.taken_at() && (!is_known || known_at < at);
+        if measurement.coordinate.is_some() && is_news(last.location.coordinate.is_some(), last.coordinate_at) {
+            (new.location.coordinate, new.coordinate_at) = (measurement.coordinate, at);
+        }
+        if has_cells(measurement) && is_news(has_cells(&last.location), last.cells_at) && self.state.is_fresh(at, now) {
+            new.location.set_serving_cells(measurement.serving_cells());
+            new.location.set_mbms_sais(measurement.mbms_sais());
+            new.cells_at = at;
+        }
+        (new != *last).then_some(new)
+    }
+}
+
+fn has_cells(location: &Location) -> bool {
+    !(location.serving_cells().is_empty() && location.mbms_sais().is_empty())
 }
 
 fn taken_at(measurement: &Location, now: Time) -> Time {

@@ -234,6 +234,33 @@ fn a_speed_alone_is_kept_in_order_and_neither_moves_nor_freshens_the_position() 
 }
 
 #[test]
+fn an_overtaken_report_still_gives_what_the_later_one_lacks() {
+    let cell = |number: u32| format!("310260{number:028b}");
+    let served = |number| format!("<CurrentServingEcgi><Ecgi>{}</Ecgi></CurrentServingEcgi>", cell(number));
+    in_each_service("", |mc, service| {
+        let [alice, bob, control] = mc.radios_in(service, ["alice", "bob", "control"]);
+        let send = |age, place: &str| bob.ok(report_of(&bob, &measurement(&bob, age, place, "")));
+        let expect = |latitude, number| {
+            control.ok(ask(&control, &[&bob]));
+            control
+                .one(Kind::LocationReport)
+                .assert_field("latitude", latitude)
+                .assert_field("CurrentServingEcgi", &cell(number));
+        };
+        alice.raise("circle:0;0;1000");
+        send(20, &point(900_000));
+        send(10, &served(1));
+        send(12, &(served(2) + &point(100)));
+        bob.one(Kind::Alert);
+        send(15, &point(200));
+        expect("100", 1);
+        send(2, &point(300));
+        send(5, &(served(3) + &point(400)));
+        expect("300", 3);
+    });
+}
+
+#[test]
 fn a_report_may_name_its_sender_by_any_id_but_nobody_else() {
     in_each_service("", |mc, service| {
         let [bob, control] = mc.radios_in(service, ["bob", "control"]);
