@@ -88,6 +88,23 @@ fn a_take_over_works_in_both_directions() {
 }
 
 #[test]
+fn a_holder_learns_of_a_take_over_that_overtakes_the_owners_answer() {
+    in_each_service(|[mc, east], service| {
+        let ([alice], [control]) = (subscribed(mc.radios_in(service, ["alice"])), east.radios_in(service, ["control"]));
+        let (chief, owner, own) = (east.uri("chief"), east.address, mc.address);
+        alice.ok(activation(&alice, &[&chief]));
+        mc.sim.set_network(move |message| {
+            let is_answer = (message.source, message.destination) == (owner, own) && message.is_response();
+            vec![ms(if is_answer && message.header("CSeq").ends_with("PUBLISH") { 400 } else { 0 })]
+        });
+        mc.operate(|mcx, now| mcx.republish(&mcx.state().peers()[0].clone(), now));
+        control.ok(take_over(&control, &chief));
+        mc.sim.advance(secs(3));
+        assert_eq!(aliases(&alice), NONE);
+    });
+}
+
+#[test]
 fn the_alias_is_held_until_the_last_client_gives_it_up() {
     in_each_service(|[mc, east], service| {
         let (radios, chief) = (mc.radios_in(service, ["bob", "bob"]), east.uri("chief"));
