@@ -17,6 +17,9 @@ const MAX_SUBSCRIPTIONS: usize = 4_000_000;
 const CSEQ_GAP: u32 = 10_000;
 /// What each affiliated member adds to the wait before a whole group is notified again.
 const MEMBER_COST: Duration = Duration::from_micros(100);
+/// From this many users on a document is long, and each of them keeps the next long document waiting for so long.
+const LONG: usize = 100;
+const TURN_COST: Duration = Duration::from_micros(20);
 
 impl Delivery {
     pub fn subscription(&self, id: &DialogId) -> Option<&Subscription> {
@@ -189,8 +192,31 @@ impl Delivery {
         }
     }
 
+    /// When a subscriber's document may be written. Long ones take turns, whoever they are for: otherwise a large
+    /// group whose members all subscribe would keep the thread, and so the alerts, for as long as the square of its size.
+    fn take_turn(&mut self, id: &DialogId, cx: &Context) -> Option<Time> {
+        let subscription = self.subscriptions.get(id)?;
+        let size = subscription.size(cx.mcx);
+        if size < LONG {
+            return Some(cx.now);
+        }
+        if subscription.turn.is_some() {
+            return subscription.turn;
+        }
+        let turn = self.subscriptions.next_turn.max(cx.now);
+        self.subscriptions.next_turn = turn + TURN_COST * size as u32;
+        self.subscriptions.edit(id)?.turn = Some(turn);
+        Some(turn)
+    }
+
     pub(super) fn compose_notify(&mut self, id: &DialogId, cx: &mut Context) -> Option<(Outgoing, Sent)> {
+        let turn = self.take_turn(id, cx)?;
+        if turn > cx.now {
+            self.duties.raise(Duty::Notify(id.clone()), turn);
+            return None;
+        }
         let subscription = self.subscriptions.edit(id)?;
+        subscription.turn = None;
         if let Some(reason) = subscription.lapse(cx.mcx).filter(|it| *it == "rejected" || subscription.ending.is_none())
         {
             subscription.ending = Some(reason.to_owned());

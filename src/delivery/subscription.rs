@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::body::{Filter, Presence};
+use crate::body::{DynamicData, Filter, Presence};
 use crate::directory::Right;
 use crate::mcx::{DeviceId, Mcx, Refusal, State};
 use crate::model::{AlertId, AliasId, Domain, GroupId, Map, Service, Set, Time, UserId};
@@ -51,6 +51,9 @@ pub struct Subscription {
     pub p_id: Option<Arc<str>>,
     #[serde(skip)]
     pub mirrored: Option<Box<Presence>>,
+    /// When it is its turn for a long document.
+    #[serde(skip)]
+    pub turn: Option<Time>,
 }
 
 impl Subscription {
@@ -85,6 +88,19 @@ impl Subscription {
         mcx.adhoc_group(self.service, group).is_none_or(|present| present.id != *alert).then_some("noresource")
     }
 
+    /// How many users its document may list.
+    pub(super) fn size(&self, mcx: &Mcx) -> usize {
+        match &self.topic {
+            Topic::GroupData(group) | Topic::AdhocData(group, _)
+                if self.filter.wants(DynamicData::AffiliatedMembers) =>
+            {
+                mcx.group_size(self.service, group)
+            }
+            Topic::Holders(alias) => mcx.holder_count(self.service, alias),
+            _ => 1,
+        }
+    }
+
     fn keys(&self) -> impl Iterator<Item = Key> {
         let topic = match &self.topic {
             Topic::Affiliations(user) | Topic::Aliases(user) => Some(Key::User(user.clone())),
@@ -113,6 +129,8 @@ pub(super) struct Subscriptions {
     table: Map<DialogId, Arc<Subscription>>,
     index: Map<Key, SmallVec<[DialogId; 1]>>,
     unsaved: Set<DialogId>,
+    /// The first turn for a long document that nobody has been given.
+    pub next_turn: Time,
 }
 
 impl Subscriptions {

@@ -75,6 +75,7 @@ impl Exchange<'_, '_> {
             ending: None,
             p_id: None,
             mirrored: None,
+            turn: None,
         };
         subscription.check_allowed(self.state()).map_err(forbidding)?;
         self.keep_connection(subscription.expires_at);

@@ -9,6 +9,10 @@ impl Mcx {
         self.alias_holders.get(&(service, alias.clone())).into_iter().flatten().cloned().collect()
     }
 
+    pub fn holder_count(&self, service: Service, alias: &AliasId) -> usize {
+        self.alias_holders.get(&(service, alias.clone())).map_or(0, |holders| holders.len())
+    }
+
     /// Finds the caller a place among the holders, by displacing one if that is asked for and allowed.
     pub(in crate::mcx) fn admit_holder(
         &mut self,

@@ -1,7 +1,7 @@
 //! Subscriptions to a group's dynamic data (TS 24.379 9.2.2.3.9, 9.2.2.3.10).
 
 use super::{activation, in_each_service, reload_with};
-use crate::support::sim::{Kind, Message, Radio, secs};
+use crate::support::sim::{Kind, Message, Radio, Sim, ms, secs};
 
 #[track_caller]
 fn latest(radio: &Radio) -> Message {
@@ -75,4 +75,27 @@ fn the_group_or_a_right_says_who_may_subscribe() {
         reload_with(mc, "\"sip:carol@mc.example.org\", \"sip:dave", "\"sip:dave");
         latest(&carol).assert_header("Subscription-State", "terminated;reason=rejected");
     });
+}
+
+#[test]
+fn long_documents_take_turns_and_an_alert_does_not_wait_for_them() {
+    let rows: String = (0..150).map(|n| format!("sip:u{n}@mc.example.org,sip:fire@mc.example.org\n")).collect();
+    let files = [("all.toml", crate::flows::DIRECTORY), ("many.csv", &format!("id,groups\n{rows}"))];
+    let mc = Sim::new().system("mc.example.org", "", &files);
+    let radios: Vec<_> = (0..150).flat_map(|n| mc.radios([format!("u{n}").as_str()])).collect();
+    radios.iter().for_each(|radio| radio.affiliate(&["fire"]));
+    let ([alice], watchers, start) = (mc.radios(["alice"]), &radios[..20], mc.sim.now());
+    watchers.iter().for_each(|radio| drop(radio.ok(radio.subscription("fire"))));
+    alice.ok(alice.group_alert("fire"));
+    assert!(radios.iter().all(|radio| radio.one(Kind::Alert).at.since(start) < ms(3)));
+
+    mc.sim.advance(secs(1));
+    let mut times = Vec::new();
+    for radio in watchers {
+        let notifies = radio.take(Kind::Notify);
+        assert_eq!(notifies.last().unwrap().attributes("tuple", "id").len(), 151);
+        times.extend(notifies.iter().map(|notify| notify.at));
+    }
+    times.sort();
+    assert!(times.windows(2).all(|pair| pair[1].since(pair[0]) >= ms(3)), "{times:?}");
 }
