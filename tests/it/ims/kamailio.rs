@@ -13,7 +13,8 @@ use tempfile::TempDir;
 use crate::support::crew::{self, FIRE, id};
 use crate::support::issuer::{Issuer, token_mode};
 use crate::support::kamailio::Kamailio;
-use crate::support::process::{Process, Program, Site, eventually, mcxd, own_address};
+use crate::support::postgres::Postgres;
+use crate::support::process::{Process, Program, Signal, Site, eventually, mcxd, own_address};
 use crate::support::sim::Request;
 use crate::support::sipp::{Running, Sipp};
 use crate::support::wire::{Line, info_of};
@@ -23,7 +24,7 @@ fn start(directory: &str, issuer: Option<&Issuer>) -> (Kamailio, Process) {
     let site = Site::new();
     site.write("directory/crew.toml", directory);
     issuer.iter().for_each(|issuer| site.write("keys", issuer.key_set()));
-    let (core, auth) = (Kamailio::start(site.address()), issuer.map(|_| token_mode()).unwrap_or_default());
+    let (core, auth) = (Kamailio::start(site.address(), None), issuer.map(|_| token_mode()).unwrap_or_default());
     let server = site.start(&format!("store = 'memory'\n[sip]\ntrusted = '{}'\n{auth}", core.address.ip()));
     (core, server)
 }
@@ -190,6 +191,33 @@ fn subscriptions_long_alerts_and_deregistration_pass_through_the_core() {
 
     assert_eq!(as_subscriber(&mut bob, "bob", crew::register("bob").set("Expires", "0")).status, 200);
     assert_eq!(as_subscriber(&mut bob, "bob", crew::report("bob")).status, 404);
+}
+
+#[test]
+fn the_core_follows_a_take_over_from_a_killed_or_frozen_node() {
+    for signal in [Signal::SIGKILL, Signal::SIGSTOP] {
+        let (postgres, sites) = (Postgres::start(), [Site::new(), Site::new()]);
+        let core = Kamailio::start(sites[0].address(), Some(sites[1].address()));
+        let [mut first, mut second] = sites.map(|site| {
+            site.write("directory/crew.toml", crew::directory());
+            site.start(&format!("store = '{}'\n[sip]\ntrusted = '{}'", postgres.url(), core.address.ip()))
+        });
+        let [mut alice, mut bob] = ["alice", "bob"].map(|name| registered(&core, name));
+        alice.expect(&crew::group_alert("alice", true), 200);
+        bob.notification(true);
+
+        first.signal(signal);
+        second.wait_for_log("serving");
+        // The capture shows the 200 to a probe, which alone has this header.
+        let answers = || String::from_utf8_lossy(&fs::read(core.capture()).unwrap()).matches("Mcxd-Epoch").count();
+        let before = answers();
+        eventually("probes of the new node", || (answers() >= before + 3).then_some(()));
+        alice.expect(&crew::group_alert("alice", false), 200);
+        bob.notification(false);
+        let mut carol = registered(&core, "carol");
+        alice.expect(&crew::adhoc_alert("alice", &format!("user:{}", id("carol"))), 200);
+        carol.notification(true);
+    }
 }
 
 /// Bob on baresip, which knows nothing of mission-critical services.

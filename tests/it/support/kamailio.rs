@@ -17,7 +17,7 @@ pub struct Kamailio {
 
 impl Kamailio {
     /// Its subscribers are those of deploy/kamailio-db.
-    pub fn start(mcxd: SocketAddr) -> Kamailio {
+    pub fn start(mcxd: SocketAddr, second: Option<SocketAddr>) -> Kamailio {
         let deploy = Path::new(env!("CARGO_MANIFEST_DIR")).join("deploy");
         let (folder, address) = (TempDir::new().unwrap(), own_address());
         // Debian keeps it off an ordinary user's PATH.
@@ -34,6 +34,10 @@ impl Kamailio {
             format!("CAPTURE_FOLDER=\"{}\"", folder.path().display()),
         ] {
             command.arg("-A").arg(define);
+        }
+        if let Some(second) = second {
+            command.arg("-A").arg(format!("SECOND_ADDRESS={}", second.ip()));
+            command.arg("-A").arg(format!("SECOND_URI=\"sip:{second};transport=tcp\""));
         }
         let mut program = Program::spawn(&mut command);
         eventually("Kamailio to listen", || {
