@@ -16,6 +16,7 @@ mod waiting;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use classify::classify;
 
@@ -27,6 +28,9 @@ use crate::config::Config;
 use crate::delivery::{Context, Delivery, EPOCH_HEADER, Held};
 use crate::model::{Map, Service, Time, Transport};
 use crate::sip::{ALLOW, Incoming, Method, Response};
+
+/// Anybody can make us refuse, so it must not be a way to fill the log.
+const WARNING_PAUSE: Duration = Duration::from_secs(60);
 
 /// Totals since the start.
 #[derive(Debug, Clone, Default)]
@@ -43,14 +47,16 @@ pub struct Dispatcher {
     trust: Trust,
     waiting: waiting::Waiting,
     tally: Tally,
+    /// By reason: until when a further refusal of a sender is not warned of.
+    quiet_until: Map<&'static str, Time>,
     /// False while the store has failed or the server is stopping. Alerts and cancellations are taken all the same.
     pub takes_changes: bool,
 }
 
 impl Dispatcher {
     pub fn new(config: Arc<Config>, tokens: Option<Arc<Tokens>>) -> Dispatcher {
-        let (waiting, tally) = Default::default();
-        Dispatcher { trust: Trust::new(&config), config, tokens, waiting, tally, takes_changes: true }
+        let (waiting, tally, quiet_until) = Default::default();
+        Dispatcher { trust: Trust::new(&config), config, tokens, waiting, tally, quiet_until, takes_changes: true }
     }
 
     pub fn tally(&self) -> &Tally {
@@ -61,7 +67,7 @@ impl Dispatcher {
         match self.trust.source(&incoming, &self.config, cx.mcx, cx.now) {
             Ok(source) => self.run(incoming, source, true, delivery, cx),
             Err(rejection) => {
-                let response = self.reject(&incoming, "unauthenticated", &rejection, None);
+                let response = self.reject(&incoming, "unauthenticated", &rejection, None, cx.now);
                 // A stranger must not be able to fill the transaction table.
                 cx.endpoint.respond_and_forget(&incoming, response);
             }
@@ -91,7 +97,7 @@ impl Dispatcher {
                 self.waiting.park(incoming, source, groups, cx.now);
             }
             Err(rejection) => {
-                let response = self.reject(&incoming, procedure.name, &rejection, service);
+                let response = self.reject(&incoming, procedure.name, &rejection, service, cx.now);
                 cx.endpoint.respond(&incoming, response, cx.now);
             }
         }
@@ -127,12 +133,18 @@ impl Dispatcher {
         }
     }
 
+    fn may_warn(&mut self, reason: &'static str, now: Time) -> bool {
+        let until = self.quiet_until.entry(reason).or_default();
+        (*until <= now).then(|| *until = now + WARNING_PAUSE).is_some()
+    }
+
     fn reject(
         &mut self,
         incoming: &Incoming,
         procedure: &'static str,
         rejection: &Rejection,
         service: Option<Service>,
+        now: Time,
     ) -> Response {
         let response = rejection.response(service);
         let (call_id, from, status) = (incoming.request.call_id(), incoming.flow, response.status);
@@ -141,6 +153,9 @@ impl Dispatcher {
                 tracing::error!(call_id, procedure, "a request hit a fault in this server; please report it")
             }
             Rejection::Refused(_) if procedure.contains("alert") => {
+                tracing::warn!(call_id, %from, procedure, status, cause = rejection.for_log(), "refused");
+            }
+            _ if rejection.is_about_trust() && self.may_warn(rejection.reason(), now) => {
                 tracing::warn!(call_id, %from, procedure, status, cause = rejection.for_log(), "refused");
             }
             _ => tracing::debug!(call_id, %from, procedure, status, cause = rejection.to_string(), "refused"),

@@ -72,6 +72,11 @@ impl Rejection {
         }
     }
 
+    /// Whether the sender was not believed or not admitted, which is often a mistake in the set-up.
+    pub fn is_about_trust(&self) -> bool {
+        matches!(self, Rejection::Untrusted(_) | Rejection::Token(_) | Rejection::Refused(Refusal::NotAdmitted))
+    }
+
     /// The cause, with `…` for each decimal number, since criteria that it quotes may give the sender's position away.
     pub fn for_log(&self) -> String {
         let (text, is_numeric) = (self.to_string(), |c: char| c.is_ascii_digit() || c == '.');

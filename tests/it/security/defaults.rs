@@ -88,3 +88,22 @@ fn the_log_holds_no_token_password_or_position() {
         assert!(words.iter().all(|word| !word.contains(secret)), "{secret} in {log}");
     }
 }
+
+#[test]
+fn a_refused_sender_is_warned_of_but_cannot_fill_the_log() {
+    let (site, issuer) = (Site::new(), Issuer::new("one"));
+    site.write("keys", issuer.key_set());
+    let mut server = start(site, "", &format!("{}\ndigest = false", token_mode()));
+    let (mut core, mut stranger) = (core(&server), Line::udp(own_address().ip(), server.site.address()));
+    let forged = Issuer::new("one").token("bob");
+    for _ in 0..5 {
+        core.expect(&crew::authorise("bob", &forged, "one"), 403);
+        stranger.expect(&crew::register("carol"), 403);
+    }
+    server.stop(Signal::SIGTERM);
+    let log = server.log();
+    for cause in ["signature is wrong", "not trusted to assert"] {
+        let warnings = log.lines().filter(|line| line.contains("WARN") && line.contains(cause)).count();
+        assert!((1..5).contains(&warnings), "{cause} in {log}");
+    }
+}
