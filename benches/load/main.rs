@@ -45,7 +45,11 @@ fn main() -> ExitCode {
         .filter(|(n, (name, _))| names.iter().any(|own| own == name) || (names.is_empty() && *n < SHORT.len()));
     for (_, (name, run)) in chosen {
         println!("\n## {name}");
+        let before = rig::machine::stolen_time();
         run();
+        let after = rig::machine::stolen_time();
+        let [stolen, all] = [0, 1].map(|column| (after[column] - before[column]) as f64);
+        println!("the host withheld {:.1}% of the processor time", 100.0 * stolen / all);
     }
     ExitCode::SUCCESS
 }

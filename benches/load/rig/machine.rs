@@ -50,6 +50,13 @@ pub fn describe() -> String {
     format!("{model}, {} cores, Linux {}", std::thread::available_parallelism().unwrap(), release.trim())
 }
 
+/// The ticks that a virtual machine's host has withheld from all cores, and all ticks.
+pub fn stolen_time() -> [u64; 2] {
+    let table = fs::read_to_string("/proc/stat").unwrap();
+    let ticks: Vec<u64> = table.split_whitespace().skip(1).take(8).map(|number| number.parse().unwrap()).collect();
+    [ticks[7], ticks.iter().sum()]
+}
+
 /// User and system time of the thread whose folder in /proc this is.
 pub fn thread_time(folder: impl AsRef<Path>) -> Duration {
     let text = fs::read_to_string(folder.as_ref().join("schedstat")).unwrap_or_default();

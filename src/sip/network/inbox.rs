@@ -28,6 +28,9 @@ const PROMPT_PER_TURN: usize = 4096;
 const REQUESTS_PER_TURN: usize = 32;
 /// Fewer while many are being refused, so that reading keeps up: an alert may be waiting in the socket behind them.
 const REQUESTS_WHILE_SHEDDING: usize = 8;
+/// A refusal costs several times what reading a datagram does. With this many waiting, the least important datagrams are
+/// dropped unanswered. Otherwise reading would fall behind, and the kernel would drop alerts along with them.
+pub(super) const MAX_REFUSALS: usize = 160;
 /// Under overload, one request in this many is taken from the senders that are over their share.
 const EXCESS_TURN: u64 = 4;
 /// From this backlog on a request is copied, so that it does not keep a whole read buffer alive while it waits.
@@ -76,6 +79,8 @@ pub(super) struct Inbox {
     /// What is cheap and never waits behind a request: responses, news of connections, and requests to refuse.
     prompt: VecDeque<Input>,
     prompt_bytes: usize,
+    /// How many of those are to be refused.
+    refusals: usize,
     classes: [Queue; 3],
     arrivals: u64,
     served: u64,
@@ -87,9 +92,9 @@ pub(super) struct Inbox {
 
 impl Inbox {
     pub fn new(classify: Classifier, settings: &Settings) -> Inbox {
-        let (hasher, prompt, prompt_bytes, classes, arrivals, served, shed, dropped) = Default::default();
+        let (hasher, prompt, prompt_bytes, refusals, classes, arrivals, served, shed, dropped) = Default::default();
         let settings = settings.clone();
-        Inbox { classify, settings, hasher, prompt, prompt_bytes, classes, arrivals, served, shed, dropped }
+        Inbox { classify, settings, hasher, prompt, prompt_bytes, refusals, classes, arrivals, served, shed, dropped }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -111,20 +116,23 @@ impl Inbox {
     }
 
     pub fn offer(&mut self, packet: Packet, now: Time) {
-        let droppable = packet.flow.transport == Transport::Udp && self.is_congested();
-        let input = match is_response(&packet.bytes) || packet.bytes == PING {
-            true => Input::Packet(packet),
-            false => match self.admit(packet, now) {
-                Some(refused) => Input::Shed(refused),
-                None => return,
-            },
-        };
-        if droppable { self.dropped += 1 } else { self.report(input) }
+        let is_datagram = packet.flow.transport == Transport::Udp;
+        let has_room = !(is_datagram && self.is_congested());
+        if is_response(&packet.bytes) || packet.bytes == PING {
+            return if has_room { self.report(Input::Packet(packet)) } else { self.dropped += 1 };
+        }
+        let class = (self.classify)(&packet.bytes);
+        let Some(refused) = self.admit(packet, class, now) else { return };
+        if has_room && !(is_datagram && class == Class::Low && self.refusals >= MAX_REFUSALS) {
+            self.refusals += 1;
+            self.report(Input::Shed(refused));
+        } else {
+            self.dropped += 1;
+        }
     }
 
     /// Queues a request, or hands it back.
-    fn admit(&mut self, mut packet: Packet, now: Time) -> Option<Packet> {
-        let class = (self.classify)(&packet.bytes);
+    fn admit(&mut self, mut packet: Packet, class: Class, now: Time) -> Option<Packet> {
         // A core speaks for many. Anyone else could take a share for each name that it makes up.
         let from = self.settings.trusts(packet.flow.remote.ip()).then(|| from_address(&packet.bytes));
         let sender = self.hasher.hash_one((packet.flow, from));
@@ -154,12 +162,14 @@ impl Inbox {
 
     /// Moves the inputs of one turn to `turn`.
     pub fn take(&mut self, turn: &mut Vec<Input>, now: Time) {
+        let start = turn.len();
         for input in self.prompt.drain(..self.prompt.len().min(PROMPT_PER_TURN)) {
             self.prompt_bytes -= size(&input);
             turn.push(input);
         }
-        let is_shedding = turn.iter().filter(|input| matches!(input, Input::Shed(_))).count() > 4 * REQUESTS_PER_TURN;
-        let requests = if is_shedding { REQUESTS_WHILE_SHEDDING } else { REQUESTS_PER_TURN };
+        let refusals = turn[start..].iter().filter(|input| matches!(input, Input::Shed(_))).count();
+        self.refusals -= refusals;
+        let requests = if refusals > 4 * REQUESTS_PER_TURN { REQUESTS_WHILE_SHEDDING } else { REQUESTS_PER_TURN };
         turn.extend(std::iter::from_fn(|| self.next_request(now)).take(requests).map(Input::Packet));
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::inbox::Inbox;
+use super::inbox::{Inbox, MAX_REFUSALS};
 use super::*;
 use crate::model::Flow;
 use crate::sip::tests::request;
@@ -103,4 +103,17 @@ fn low_datagrams_are_shed_before_they_would_be_retransmitted() {
         inbox.offer(packet(Transport::Udp, request(method, id, "")), START + Duration::from_millis(after_ms));
     }
     assert_eq!(served(&mut inbox, 251), "!c d a b");
+}
+
+#[test]
+fn while_refusals_pile_up_only_low_datagrams_go_unanswered() {
+    let mut inbox = inbox(Settings { inbox_requests: 0, ..Settings::default() });
+    for round in 1..=2 {
+        let mut offer = |transport, method, id| inbox.offer(packet(transport, request(method, id, "")), START);
+        (0..MAX_REFUSALS + 5).for_each(|_| offer(Transport::Udp, "NOTIFY", "low"));
+        offer(Transport::Udp, "PUBLISH", "normal");
+        offer(Transport::Tcp, "NOTIFY", "stream");
+        assert_eq!(served(&mut inbox, 0), "!low ".repeat(MAX_REFUSALS) + "!normal !stream");
+        assert_eq!(inbox.dropped, 5 * round);
+    }
 }
