@@ -147,7 +147,8 @@ impl Delivery {
             // It is about an earlier PUBLISH, or from before the next.
             Some(_) => false,
             // An mcxd may have put the user out just after it took a PUBLISH whose answer is still on its way.
-            None if !is_settled && !(is_mcxd && cx.mcx.lacks_confirmed(part, &listed)) => false,
+            None if is_mcxd && cx.mcx.lacks_confirmed(part, &listed) => return self.duties.raise(publish, cx.now),
+            None if !is_settled => false,
             // That system may have forgotten, or refused before we subscribed. A PUBLISH brings out which.
             None if is_first || is_mcxd => return self.duties.raise(publish, cx.now),
             None => cx.mcx.lacks_confirmed(part, &listed),
