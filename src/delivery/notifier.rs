@@ -169,9 +169,10 @@ impl Delivery {
         {
             self.notify(id, cause, cx.now);
         }
-        for id in self.subscriptions.select(&Key::Group(group.clone()), of_service) {
-            let pause = MEMBER_COST * cx.mcx.group_size(service, group) as u32;
-            self.duties.raise(Duty::Notify(id), cx.now + pause);
+        let subscribers = self.subscriptions.select(&Key::Group(group.clone()), of_service);
+        if !subscribers.is_empty() {
+            let due = cx.now + MEMBER_COST * cx.mcx.group_size(service, group) as u32;
+            subscribers.into_iter().for_each(|id| self.duties.raise(Duty::Notify(id), due));
         }
     }
 

@@ -33,7 +33,13 @@ pub fn document(mcx: &Mcx, subscription: &Subscription) -> Option<Presence> {
             dynamic_data(state, subscription, group, members, |user| member(state, service, group, user))
         }
         Topic::AdhocData(group, alert) => {
-            let members = || state.alert(*alert).map(|alert| mcx.adhoc_members(&alert)).unwrap_or_default();
+            let members = || {
+                state
+                    .alert(*alert)
+                    .filter(|alert| alert.is_active())
+                    .map(|alert| mcx.adhoc_members(&alert))
+                    .unwrap_or_default()
+            };
             dynamic_data(state, subscription, group, members, |user| participant(state, subscription, user))
         }
         Topic::Mirror { .. } => *subscription.mirrored.clone()?,

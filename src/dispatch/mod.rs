@@ -133,8 +133,15 @@ impl Dispatcher {
         }
     }
 
-    fn may_warn(&mut self, reason: &'static str, now: Time) -> bool {
-        let until = self.quiet_until.entry(reason).or_default();
+    /// Every refused alert, and now and then a sender who was not believed or admitted.
+    fn warns_of(&mut self, procedure: &str, rejection: &Rejection, now: Time) -> bool {
+        if matches!(rejection, Rejection::Refused(_)) && procedure.contains("alert") {
+            return true;
+        }
+        if !rejection.is_about_trust() {
+            return false;
+        }
+        let until = self.quiet_until.entry(rejection.reason()).or_default();
         (*until <= now).then(|| *until = now + WARNING_PAUSE).is_some()
     }
 
@@ -152,10 +159,7 @@ impl Dispatcher {
             Rejection::Bug => {
                 tracing::error!(call_id, procedure, "a request hit a fault in this server; please report it")
             }
-            Rejection::Refused(_) if procedure.contains("alert") => {
-                tracing::warn!(call_id, %from, procedure, status, cause = rejection.for_log(), "refused");
-            }
-            _ if rejection.is_about_trust() && self.may_warn(rejection.reason(), now) => {
+            _ if self.warns_of(procedure, rejection, now) => {
                 tracing::warn!(call_id, %from, procedure, status, cause = rejection.for_log(), "refused");
             }
             _ => tracing::debug!(call_id, %from, procedure, status, cause = rejection.to_string(), "refused"),

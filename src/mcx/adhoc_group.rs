@@ -17,11 +17,8 @@ impl Mcx {
         (alert.is_active() || self.has_call(service, group)).then_some(alert)
     }
 
-    /// Who is affiliated to the alert's group.
+    /// The participants and the initiator; of an ended alert, as they were at its end.
     pub fn adhoc_members(&self, alert: &Alert) -> Vec<UserId> {
-        if !alert.is_active() {
-            return Vec::new();
-        }
         let mut members = self.insiders(alert.id);
         members.push(alert.initiator.clone());
         members

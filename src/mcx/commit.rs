@@ -117,7 +117,7 @@ impl Mcx {
         }
         trigger.bindings |= old.devices.len() != new.devices.len();
         for (service, alias) in old.all_aliases().chain(new.all_aliases()) {
-            if old.holds(service, alias) != new.holds(service, alias) {
+            if trigger.aliases && old.holds(service, alias) != new.holds(service, alias) {
                 let (alias, user, cause) = (alias.clone(), user.clone(), cause.clone());
                 self.effects.push(Effect::Holder { alias, service, user, cause, changed: true });
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Resource, Slot, State};
 use crate::config::{Config, IwfAffiliation};
 use crate::directory::{Alias, Group};
-use crate::model::{AlertId, Domain, GroupId, Service, UserId};
+use crate::model::{AlertId, AliasId, Domain, GroupId, Service, UserId};
 
 #[derive(Debug)]
 pub struct Peer {
@@ -120,10 +120,14 @@ impl State {
         self.peers.iter().find(|peer| peer.owns(resource))
     }
 
+    pub fn is_foreign_alias(&self, alias: &AliasId) -> bool {
+        self.owner_of(&Resource::Alias(alias.clone())).is_some()
+    }
+
     /// An alias that no other system owns.
     pub fn own_alias(&self, id: &str) -> Option<Arc<Alias>> {
         let alias = self.directory.load().alias(id).cloned();
-        alias.filter(|alias| self.owner_of(&Resource::Alias(alias.id.clone())).is_none())
+        alias.filter(|alias| !self.is_foreign_alias(&alias.id))
     }
 
     /// Whether an ID of another system is known to name a group and not a user.

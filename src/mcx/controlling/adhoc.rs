@@ -157,9 +157,7 @@ impl Mcx {
                 now,
             );
         } else if end_emergency {
-            let mut group = self.insiders(alert.id);
-            group.push(alert.initiator.clone());
-            self.tell_emergency_ended(caller, &alert.group, group, true);
+            self.tell_emergency_ended(caller, &alert.group, self.adhoc_members(&alert), true);
         }
         if end_emergency {
             self.end_emergency(caller, &alert.group, now);

@@ -2,7 +2,7 @@
 
 use super::Publication;
 use crate::directory::Right;
-use crate::mcx::{Activation, ActivationStatus, Caller, ETag, Effect, Mcx, Package, Refusal, Resource, UserState};
+use crate::mcx::{Activation, ActivationStatus, Caller, ETag, Effect, Mcx, Package, Refusal, UserState};
 use crate::model::{AliasId, Time, UserId};
 
 /// The directory does not bound the aliases of other systems.
@@ -24,7 +24,7 @@ impl Mcx {
         if !all().all(|alias| self.may_activate(&caller.user, alias)) {
             return Err(Refusal::AliasNotAllowed);
         }
-        if all().filter(|alias| self.is_foreign_alias(alias)).count() > MAX_FOREIGN {
+        if all().filter(|alias| self.state.is_foreign_alias(alias)).count() > MAX_FOREIGN {
             return Err(Refusal::TooManyAliases);
         }
         let mut user = self.draft(&caller.user);
@@ -34,7 +34,9 @@ impl Mcx {
             let index = self.published_client(&mut user, caller, id.as_ref(), tagged)?;
             self.deactivate_others(&mut user, index, wanted);
             for alias in wanted {
-                self.activate(caller, &mut user, index, alias, *take_over, now);
+                if let Err(refusal) = self.activate(caller, &mut user, index, alias, *take_over, now) {
+                    self.record_refusal(caller, None, format!("activation of {alias}: {refusal}"), now);
+                }
             }
             user.clients[index].set_tag(Package::Alias, (!publication.remove).then_some(tag));
         }
@@ -49,15 +51,11 @@ impl Mcx {
         Ok(tag)
     }
 
-    pub(super) fn is_foreign_alias(&self, alias: &AliasId) -> bool {
-        self.state.owner_of(&Resource::Alias(alias.clone())).is_some()
-    }
-
     /// For another system's alias, an entry in our directory stands for the user's profile; without one, that system
     /// alone decides.
     fn may_activate(&self, user: &UserId, alias: &AliasId) -> bool {
         let listed = self.directory.alias(alias.as_str());
-        listed.map_or_else(|| self.is_foreign_alias(alias), |listed| listed.users.contains(user))
+        listed.map_or_else(|| self.state.is_foreign_alias(alias), |listed| listed.users.contains(user))
     }
 
     /// Another system's alias is `deactivating` until its owner has heard that the user's last client gave it up.
@@ -66,7 +64,7 @@ impl Mcx {
         for mut entry in std::mem::take(&mut user.clients[index].aliases) {
             if entry.is_claimed() && !wanted.contains(&entry.alias) {
                 let is_shared = user.activations(service, &entry.alias).any(Activation::is_claimed);
-                if is_shared || !self.is_foreign_alias(&entry.alias) {
+                if is_shared || !self.state.is_foreign_alias(&entry.alias) {
                     continue;
                 }
                 entry.status = ActivationStatus::Deactivating;
@@ -85,20 +83,17 @@ impl Mcx {
         id: &AliasId,
         take_over: bool,
         now: Time,
-    ) {
+    ) -> Result<(), Refusal> {
         let own = user.clients[index].aliases.iter().find(|entry| entry.alias == *id);
+        if own.is_some_and(|entry| entry.since().is_some()) {
+            return Ok(());
+        }
         let (alias, status) = match self.state.own_alias(id.as_str()) {
-            _ if own.is_some_and(|entry| entry.since().is_some()) => return,
-            Some(alias) => (
-                alias.id.clone(),
-                match self.admit_holder(caller, &alias, take_over, now) {
-                    Ok(()) => ActivationStatus::Activated(now),
-                    Err(Refusal::TakeOverPossible) => ActivationStatus::TakeOverPossible,
-                    Err(refusal) => {
-                        return self.record_refusal(caller, None, format!("activation of {id}: {refusal}"), now);
-                    }
-                },
-            ),
+            Some(alias) => match self.admit_holder(caller, &alias, take_over, now) {
+                Ok(()) => (alias.id.clone(), ActivationStatus::Activated(now)),
+                Err(Refusal::TakeOverPossible) => (alias.id.clone(), ActivationStatus::TakeOverPossible),
+                Err(refusal) => return Err(refusal),
+            },
             // As stored, since this publication may have just taken the alias from the client that held it.
             None if self.state.user(&user.id).is_some_and(|stored| stored.holds(caller.service, id)) => {
                 (id.clone(), ActivationStatus::Activated(now))
@@ -107,20 +102,14 @@ impl Mcx {
                 let take_over = take_over && self.may(caller, Right::TakeOverAlias);
                 (id.clone(), ActivationStatus::Activating { take_over })
             }
-            None => {
-                return self.record_refusal(
-                    caller,
-                    None,
-                    format!("activation of {id}: {}", Refusal::TooManyAliases),
-                    now,
-                );
-            }
+            None => return Err(Refusal::TooManyAliases),
         };
         let aliases = &mut user.clients[index].aliases;
         match aliases.iter_mut().find(|entry| entry.alias == alias) {
             Some(entry) => entry.status = status,
             None => aliases.push(Activation { alias, status }),
         }
+        Ok(())
     }
 
     /// Drops what the directory no longer allows.

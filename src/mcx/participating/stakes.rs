@@ -68,7 +68,7 @@ impl Mcx {
             client
                 .affiliations
                 .retain(|it| it.status == AffiliationStatus::Affiliated || !self.state.is_homed_here(&it.group));
-            client.aliases.retain(|it| !it.is_waiting() || self.is_foreign_alias(&it.alias));
+            client.aliases.retain(|it| !it.is_waiting() || self.state.is_foreign_alias(&it.alias));
         }
     }
 

@@ -162,12 +162,12 @@ impl Inbox {
 
     /// Moves the inputs of one turn to `turn`.
     pub fn take(&mut self, turn: &mut Vec<Input>, now: Time) {
-        let start = turn.len();
+        let mut refusals = 0;
         for input in self.prompt.drain(..self.prompt.len().min(PROMPT_PER_TURN)) {
             self.prompt_bytes -= size(&input);
+            refusals += usize::from(matches!(input, Input::Shed(_)));
             turn.push(input);
         }
-        let refusals = turn[start..].iter().filter(|input| matches!(input, Input::Shed(_))).count();
         self.refusals -= refusals;
         let requests = if refusals > 4 * REQUESTS_PER_TURN { REQUESTS_WHILE_SHEDDING } else { REQUESTS_PER_TURN };
         turn.extend(std::iter::from_fn(|| self.next_request(now)).take(requests).map(Input::Packet));
